@@ -1,0 +1,238 @@
+//! Walking the chain until someone takes the case.
+
+use std::collections::BTreeMap;
+
+use jiff::{SignedDuration, Timestamp};
+
+use super::{Decision, Effect, Refusal, Standing, State, Turn};
+use crate::{
+    history::Action,
+    id::OperatorId,
+    letters,
+    roster::Absence,
+    settings::{Step, Via},
+    time::{self, after},
+    wording::Phrase,
+};
+
+/// A case waits this long for a shift before the owner is told.
+const LONGEST_WAIT: SignedDuration = time::days(1);
+/// A waiting case looks this often for a change in the settings' shifts.
+const LOOK_EVERY: SignedDuration = time::minutes(15);
+
+impl Decision<'_> {
+    /// Starts from the top, or waits if nobody at all is on duty.
+    pub(super) fn start_chain(&mut self, without: Option<OperatorId>) {
+        let operators = self.case.about.chain.operators();
+        if operators.iter().all(|operator| self.absence(operator).is_some()) {
+            self.wait_for_a_shift();
+        } else {
+            self.walk_from(0, without);
+        }
+    }
+
+    /// Alerts the first step from `start` on that has someone to alert.
+    fn walk_from(&mut self, start: usize, without: Option<OperatorId>) {
+        let chain = self.case.about.chain.clone();
+        let length = chain.steps.len() * (chain.repeat as usize + 1);
+        // One lap with nobody to alert shows that further laps would find nobody either.
+        let steps = chain.steps.iter().cycle().enumerate().take(length).skip(start);
+        for (position, step) in steps.take(chain.steps.len()) {
+            let operators = self.present_in(step, position, without.as_ref());
+            if !operators.is_empty() {
+                self.case.turns += 1;
+                let deadline = after(self.now, step.ack_timeout);
+                let live_sends = BTreeMap::new();
+                self.case.state = State::Alerting(Turn { position, deadline, live_sends, without });
+                for operator in operators {
+                    let reason = format!("chain {}, by {}", chain.id, step.via.name());
+                    self.record(Action::Alerted, Some(operator), reason);
+                    self.alert(operator, step.via);
+                }
+                return;
+            }
+        }
+        self.give_up("nobody in the chain took it", None);
+    }
+
+    fn present_in<'s>(
+        &mut self,
+        step: &'s Step,
+        position: usize,
+        without: Option<&OperatorId>,
+    ) -> Vec<&'s OperatorId> {
+        let mut present = Vec::new();
+        for operator in &step.notify {
+            let has_email = self.settings.operator(operator).is_some_and(|it| it.email.is_some());
+            let reason = match self.absence(operator) {
+                Some(absence) => absence.to_string(),
+                None if without == Some(operator) => "had the case last".to_owned(),
+                None if step.via == Via::Email && !has_email => "has no email address".to_owned(),
+                None => {
+                    present.push(operator);
+                    continue;
+                }
+            };
+            let step = Some(self.case.step_at(position));
+            self.record_in_step(step, Action::Skipped, Some(operator), reason);
+        }
+        present
+    }
+
+    /// Passes the customer's new text to those being alerted. Someone who is being rung gets it
+    /// when they take the case.
+    pub(super) fn relay_to_step(&mut self, turn: &Turn) {
+        let step = self.case.about.chain.steps.get(self.case.step_at(turn.position) - 1);
+        let Some(via) = step.map(|step| step.via).filter(|via| *via != Via::Call) else { return };
+        for operator in turn.live_sends.keys() {
+            self.record(Action::Relayed, Some(operator), "is being alerted");
+            self.alert(operator, via);
+        }
+    }
+
+    pub(super) fn step_timed_out(&mut self, turn: Turn) {
+        for operator in turn.live_sends.iter().filter(|(_, live)| **live > 0).map(|(id, _)| id) {
+            self.record(Action::TimedOut, Some(operator), "did not take it in time");
+        }
+        self.walk_from(turn.position + 1, turn.without);
+    }
+
+    pub(super) fn alert_failed(&mut self, operator: &OperatorId, turn: u32, reason: String) {
+        if let Some(seat) = self.case.seats.get_mut(operator) {
+            seat.seen = 0;
+        }
+        let is_current = turn == self.case.turns;
+        self.record_in_step(
+            self.case.step().filter(|_| is_current),
+            Action::Failed,
+            Some(operator),
+            reason,
+        );
+        if let (true, State::Alerting(turn)) = (is_current, &mut self.case.state) {
+            turn.live_sends
+                .entry(operator.clone())
+                .and_modify(|live| *live = live.saturating_sub(1));
+            self.move_on_if_nobody_is_left();
+        }
+    }
+
+    fn move_on_if_nobody_is_left(&mut self) {
+        if let State::Alerting(turn) = &self.case.state
+            && turn.live_sends.values().all(|&live| live == 0)
+        {
+            self.walk_from(turn.position + 1, turn.without.clone());
+        }
+    }
+
+    pub(super) fn pass(&mut self, by: Option<&OperatorId>) -> Result<(), Refusal> {
+        self.check_free_or_held_by(by)?;
+        let state = self.case.state.clone();
+        let passer = by.or(self.case.holder()).cloned();
+        let reason = if by.is_some() { "texted PASS" } else { "passed by an app" };
+        self.record(Action::Passed, passer.as_ref(), reason);
+        if let Some(passer) = &passer {
+            self.seat(passer, Standing::Released);
+        }
+        if let Some(by) = by {
+            self.notify(by, Phrase::Passed, &[]);
+        }
+        match state {
+            State::Taken(hold) => {
+                let steps = &self.case.about.chain.steps;
+                let theirs = steps.iter().position(|step| step.notify.contains(&hold.holder));
+                self.walk_from(theirs.map_or(0, |position| position + 1), Some(hold.holder));
+            }
+            // The chain has already left an earlier step behind, so a pass from there moves nothing.
+            State::Alerting(turn) if by.is_none_or(|by| turn.live_sends.contains_key(by)) => {
+                self.walk_from(turn.position + 1, turn.without);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    pub(super) fn presence_changed(&mut self, operator: &OperatorId) {
+        match (self.absence(operator), &mut self.case.state) {
+            (None, State::AfterHours { .. } | State::Unanswered { look_at: Some(_), .. }) => {
+                self.look_for_someone_on_duty();
+            }
+            (Some(absence @ (Absence::Off | Absence::OptedOut)), State::Alerting(turn))
+                if turn.live_sends.contains_key(operator) =>
+            {
+                turn.live_sends.remove(operator);
+                self.record(Action::Skipped, Some(operator), absence.to_string());
+                self.move_on_if_nobody_is_left();
+            }
+            (Some(absence @ Absence::OptedOut), State::Taken(_)) => {
+                self.holder_unreachable(operator, absence.to_string());
+            }
+            _ => {}
+        }
+    }
+
+    fn wait_for_a_shift(&mut self) {
+        let next = self.next_shift();
+        let reason = match next {
+            Some(at) => {
+                format!("nobody is on duty until {}", time::date_and_time(at, self.settings.zone()))
+            }
+            None => "nobody is on duty, and no shift is coming".to_owned(),
+        };
+        self.record_in_step(None, Action::Waiting, None, &reason);
+        for operator in self.case.about.chain.clone().operators() {
+            if self.case.seats.get(operator).is_none_or(|seat| !seat.knows_the_case()) {
+                self.seat(operator, Standing::Awaited);
+            } else {
+                self.seat(operator, Standing::Waiting);
+            }
+        }
+        if self.channel().is_some_and(|it| it.after_hours_answer) && !self.case.told_after_hours {
+            self.case.told_after_hours = true;
+            self.answer_automatically(Phrase::AfterHours);
+        }
+        let (look_at, give_up_at) = (self.next_look(), after(self.now, LONGEST_WAIT));
+        if next.is_some_and(|at| at <= give_up_at) {
+            self.case.state = State::AfterHours { look_at, give_up_at };
+        } else {
+            self.give_up(&reason, Some(look_at));
+        }
+    }
+
+    pub(super) fn look_for_someone_on_duty(&mut self) {
+        let (next, look_at) = (self.next_shift(), self.next_look());
+        match self.case.state {
+            _ if next == Some(self.now) => self.walk_from(0, None),
+            State::AfterHours { give_up_at, .. } if next.is_some_and(|at| at <= give_up_at) => {
+                self.case.state = State::AfterHours { look_at, give_up_at };
+            }
+            State::AfterHours { .. } => self.give_up("nobody came on duty", Some(look_at)),
+            State::Unanswered { close_at, .. } if next.is_some() || self.now < close_at => {
+                self.case.state = State::Unanswered { look_at: Some(look_at), close_at };
+            }
+            _ => self.close(None, "nobody came on duty"),
+        }
+    }
+
+    fn next_shift(&self) -> Option<Timestamp> {
+        self.roster.first_on_duty(self.settings, &self.case.about.chain, self.now)
+    }
+
+    fn next_look(&self) -> Timestamp {
+        self.next_shift().unwrap_or(Timestamp::MAX).min(after(self.now, LOOK_EVERY))
+    }
+
+    /// Tells the owner that nobody has the case. It can still be taken.
+    fn give_up(&mut self, reason: &str, look_at: Option<Timestamp>) {
+        let close_at = after(self.now, self.settings.cases.close_unanswered_after);
+        self.case.state = State::Unanswered { look_at, close_at };
+        self.record(Action::Unanswered, None, reason);
+        let words = self.case.transcript.excerpt(0, &self.settings.wording);
+        let trail = std::mem::take(&mut self.case.trail);
+        let letter = letters::unanswered(self.settings, self.case, &words, &trail, reason);
+        self.effects.push(Effect::TellOwner(letter));
+    }
+
+    pub(super) fn absence(&self, operator: &OperatorId) -> Option<Absence> {
+        self.roster.absence(self.settings, operator, self.now)
+    }
+}

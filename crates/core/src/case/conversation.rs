@@ -1,0 +1,208 @@
+//! Texts in both directions, and a case changing hands.
+
+use super::{Chase, Decision, Hold, Refusal, Said, Standing, State};
+use crate::{
+    address::Address, compose::Content, history::Action, id::OperatorId, outbound::Purpose,
+    roster::Absence, wording::Phrase,
+};
+
+impl Decision<'_> {
+    pub(super) fn receive(&mut self, said: Said) {
+        let wants_answer = said.wants_answer;
+        self.case.transcript.push(said);
+        let state = self.case.state.clone();
+        let reason = if state == State::New { "opens the case" } else { "joins the open case" };
+        self.record_in_step(None, Action::Received, None, reason);
+        match state {
+            State::New => {
+                self.start_chain(None);
+                if self.channel().is_some_and(|it| it.first_answer) && !self.case.told_after_hours {
+                    self.answer_automatically(Phrase::FirstAnswer);
+                }
+            }
+            State::Alerting(turn) => self.relay_to_step(&turn),
+            State::Unanswered { .. } => self.start_chain(None),
+            State::Taken(hold) => self.relay_to_holder(&hold, wants_answer),
+            State::AfterHours { .. } | State::Closed { .. } => {}
+        }
+    }
+
+    fn relay_to_holder(&mut self, hold: &Hold, wants_answer: bool) {
+        let holder = &hold.holder;
+        if let Some(absence @ (Absence::OptedOut | Absence::Removed)) = self.absence(holder) {
+            return self.holder_unreachable(holder, absence.to_string());
+        }
+        self.record(Action::Relayed, Some(holder), "holds the case");
+        self.follow_up(holder, Phrase::FollowUp, &[]);
+        // A reminder that is already running is not put off by the customer asking again.
+        if hold.next == Chase::Close {
+            self.hold(holder, if wants_answer { Chase::Remind } else { Chase::Close });
+        }
+    }
+
+    pub(super) fn take(&mut self, by: &OperatorId) -> Result<(), Refusal> {
+        self.check_free_or_held_by(Some(by))?;
+        if self.case.holder() == Some(by) {
+            self.record(Action::Acknowledged, Some(by), "has seen the latest text");
+            self.hold(by, Chase::Close);
+            self.notify(by, Phrase::Noted, &[]);
+        } else {
+            self.hand_to(by, Action::Taken, "said OK");
+            self.notify(by, Phrase::Yours, &[]);
+            self.catch_up(by);
+        }
+        Ok(())
+    }
+
+    pub(super) fn reply(
+        &mut self,
+        by: Option<OperatorId>,
+        content: &Content,
+        coded: bool,
+    ) -> Result<(), Refusal> {
+        self.check_free_or_held_by(by.as_ref())?;
+        if !coded && self.case.holder() != by.as_ref() {
+            return Err(Refusal::NotHolder);
+        }
+        if !self.case.about.customer.as_ref().is_some_and(Address::can_be_answered) {
+            return Err(Refusal::NobodyToAnswer);
+        }
+        self.send_to_customer(Purpose::Reply { by: by.clone(), coded }, content);
+        if let Some(holder) = self.case.holder().cloned() {
+            self.hold(&holder, Chase::Close);
+        } else if let Some(by) = &by {
+            self.hand_to(by, Action::Taken, "replied");
+            self.catch_up(by);
+        }
+        let reason = match (&by, coded) {
+            (None, _) => "sent by an app",
+            (_, true) => "named the case",
+            (_, false) => "holds only this case",
+        };
+        self.record(Action::Replied, by.as_ref(), reason);
+        self.case.transcript.mark_answered();
+        Ok(())
+    }
+
+    pub(super) fn give(&mut self, by: Option<&OperatorId>, to: &OperatorId) -> Result<(), Refusal> {
+        self.check_free_or_held_by(by)?;
+        if by == Some(to) {
+            return self.take(to);
+        }
+        // Shifts decide who the chain alerts. A colleague may know better.
+        if let Some(absence) = self.absence(to).filter(|absence| *absence != Absence::OffShift) {
+            return Err(Refusal::Absent(to.clone(), absence));
+        }
+        let settings = self.settings;
+        let giver = by.map_or(settings.organization.name.as_str(), |by| settings.name_of(by));
+        if let Some(by) = by {
+            self.seat(by, Standing::Released);
+            self.notify(by, Phrase::Gave, &[("operator", settings.name_of(to))]);
+        }
+        self.hand_to(to, Action::Given, &format!("given by {giver}"));
+        self.follow_up(to, Phrase::Given, &[("operator", giver)]);
+        self.hold(to, Chase::Remind);
+        Ok(())
+    }
+
+    /// Makes `to` the holder, and tells those who could still have taken the case.
+    fn hand_to(&mut self, to: &OperatorId, action: Action, reason: &str) {
+        self.record(action, Some(to), reason);
+        self.case.taken_at.get_or_insert(self.now);
+        self.case.trail.clear();
+        self.seat(to, Standing::Holding);
+        self.hold(to, Chase::Close);
+        let name = self.settings.name_of(to);
+        self.release_all_but(Some(to), Phrase::TakenBy, &[("operator", name)]);
+    }
+
+    /// Sends a new holder the texts that came after the chain had moved past them.
+    fn catch_up(&mut self, holder: &OperatorId) {
+        let seen = self.case.seats.get(holder).map_or(0, |seat| seat.seen);
+        if seen < self.case.transcript.count() {
+            self.follow_up(holder, Phrase::FollowUp, &[]);
+        }
+    }
+
+    pub(super) fn chase(&mut self, hold: Hold) {
+        match hold.next {
+            Chase::Close => self.close(None, "idle"),
+            Chase::Remind => {
+                self.record(Action::Reminded, Some(&hold.holder), "the customer is waiting");
+                self.remind(&hold.holder);
+                self.hold(&hold.holder, Chase::Return);
+            }
+            Chase::Return => {
+                self.notify(&hold.holder, Phrase::Returned, &[]);
+                self.return_to_chain(hold.holder, "no answer to the reminder".to_owned());
+            }
+        }
+    }
+
+    pub(super) fn holder_unreachable(&mut self, operator: &OperatorId, reason: String) {
+        if let Some(seat) = self.case.seats.get_mut(operator) {
+            seat.seen = 0;
+        }
+        if self.case.holder() == Some(operator) {
+            self.return_to_chain(operator.clone(), format!("cannot be reached: {reason}"));
+        }
+    }
+
+    fn return_to_chain(&mut self, holder: OperatorId, reason: String) {
+        self.record(Action::Returned, Some(&holder), reason);
+        self.seat(&holder, Standing::Waiting);
+        self.start_chain(Some(holder));
+    }
+
+    pub(super) fn close_on_request(&mut self, by: Option<&OperatorId>) -> Result<(), Refusal> {
+        self.check_free_or_held_by(by)?;
+        if let Some(by) = by {
+            self.seat(by, Standing::ClosedByThem);
+            self.notify(by, Phrase::Closed, &[]);
+        }
+        self.release_all_but(None, Phrase::Closed, &[]);
+        self.close(by, if by.is_some() { "texted DONE" } else { "closed by an app" });
+        Ok(())
+    }
+
+    /// Closes the case without a word to anyone, since a timer may do it at night.
+    pub(super) fn close(&mut self, by: Option<&OperatorId>, reason: &str) {
+        self.release_seats(None);
+        self.record(Action::Closed, by, reason);
+        self.case.state = State::Closed { at: self.now };
+        self.case.trail.clear();
+        self.case.transcript.mark_answered();
+    }
+
+    fn release_all_but(
+        &mut self,
+        kept: Option<&OperatorId>,
+        news: Phrase,
+        values: &[(&str, &str)],
+    ) {
+        for operator in self.release_seats(kept) {
+            self.notify(&operator, news, values);
+        }
+    }
+
+    /// Returns those who had been sent something that they could have acted on.
+    fn release_seats(&mut self, kept: Option<&OperatorId>) -> Vec<OperatorId> {
+        let mut released = Vec::new();
+        for (operator, seat) in self.case.seats.clone() {
+            if seat.standing == Standing::Awaited {
+                self.seat(&operator, Standing::Uninvolved);
+            } else if seat.is_open() && kept != Some(&operator) {
+                self.seat(&operator, Standing::Released);
+                released.extend(Some(operator).filter(|_| seat.seen > 0));
+            }
+        }
+        released
+    }
+
+    pub(super) fn check_free_or_held_by(&self, by: Option<&OperatorId>) -> Result<(), Refusal> {
+        match (self.case.holder(), by) {
+            (Some(holder), Some(by)) if holder != by => Err(Refusal::HeldBy(holder.clone())),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! What goes into a case, and what comes out.
+
+use super::Said;
+use crate::{
+    compose::Content, history::Entry, id::OperatorId, letters::Letter, outbound::Draft,
+    roster::Absence,
+};
+
+/// Where `by` is optional, `None` is an app, which may act whoever holds the case.
+#[derive(Clone, Debug)]
+pub enum Event {
+    /// The customer wrote.
+    Text(Said),
+    /// `OK`, a like or a key press. From the holder, it acknowledges the customer's latest text.
+    Take {
+        by: OperatorId,
+    },
+    Reply {
+        by: Option<OperatorId>,
+        content: Content,
+        coded: bool,
+    },
+    Pass {
+        by: Option<OperatorId>,
+    },
+    Give {
+        by: Option<OperatorId>,
+        to: OperatorId,
+    },
+    Close {
+        by: Option<OperatorId>,
+    },
+    /// One send of an alert failed for good.
+    AlertFailed {
+        operator: OperatorId,
+        turn: u32,
+        reason: String,
+    },
+    /// A follow-up or reminder failed for good.
+    HolderUnreachable {
+        operator: OperatorId,
+        reason: String,
+    },
+    /// The operator went off or on, or opted out or in.
+    PresenceChanged {
+        operator: OperatorId,
+    },
+    Tick,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Effect {
+    /// Messages for one recipient, in order.
+    Send(Vec<Draft>),
+    /// An alert by email, in one turn of the chain.
+    EmailOperator {
+        operator: OperatorId,
+        turn: u32,
+        to: String,
+        letter: Letter,
+    },
+    TellOwner(Letter),
+    Record(Entry),
+}
+
+/// Why a case will not do what a person asked.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Refusal {
+    #[error("the case is closed")]
+    Closed,
+    #[error("the case is held by {0}")]
+    HeldBy(OperatorId),
+    #[error("a reply without a code is only for the holder")]
+    NotHolder,
+    #[error("the case has no customer whose number can be answered")]
+    NobodyToAnswer,
+    #[error("{0} cannot be given the case: {1}")]
+    Absent(OperatorId, Absence),
+}

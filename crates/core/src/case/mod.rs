@@ -1,0 +1,337 @@
+//! One customer's conversation on one channel, from first text to close.
+//!
+//! [`Case::handle`] is the only way to change a case: an [`Event`] and the time go in, and
+//! [`Effect`]s come out for the caller to commit together with the new state. The caller sends
+//! [`Event::Tick`] when [`Case::timer`] is due; an early or repeated tick does nothing.
+
+mod chain;
+mod conversation;
+mod event;
+mod seat;
+mod telling;
+mod transcript;
+
+use std::collections::BTreeMap;
+
+pub use event::{Effect, Event, Refusal};
+use jiff::Timestamp;
+pub use seat::{Seat, Standing};
+use serde::{Deserialize, Serialize};
+pub use transcript::Said;
+use transcript::Transcript;
+
+use crate::{
+    address::Address,
+    code::Code,
+    history::{Action, Entry},
+    id::{CaseId, ChannelId, OperatorId, OrgId},
+    roster::Roster,
+    settings::{Chain, Settings},
+    time::after,
+};
+
+/// How many of the chain's entries a case carries for the owner's email.
+const TRAIL_LENGTH: usize = 60;
+
+/// What a case needs to know of the world in order to decide.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub settings: &'a Settings,
+    pub roster: &'a Roster,
+    pub now: Timestamp,
+}
+
+/// What stays the same for the whole life of a case, apart from the customer's name.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Opening {
+    pub id: CaseId,
+    pub org: OrgId,
+    pub channel: ChannelId,
+    pub code: Code,
+    pub customer: Option<Address>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub customer_name: Option<String>,
+    /// A copy, so that a change of settings does not disturb a running case.
+    pub chain: Chain,
+    pub opened_at: Timestamp,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Case {
+    #[serde(flatten)]
+    pub about: Opening,
+    state: State,
+    /// The first time that a person took it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    taken_at: Option<Timestamp>,
+    transcript: Transcript,
+    seats: BTreeMap<OperatorId, Seat>,
+    /// Counts the steps begun, so that a late failure cannot move a later step.
+    turns: u32,
+    /// What has happened since the chain last started, until someone takes the case.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    trail: Vec<Entry>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    told_after_hours: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "is", rename_all = "snake_case")]
+enum State {
+    /// Opened, and about to be given its first text.
+    New,
+    Alerting(Turn),
+    /// Nobody is on duty, but someone will be within a day.
+    AfterHours {
+        look_at: Timestamp,
+        give_up_at: Timestamp,
+    },
+    /// `look_at` is set while it waits for anyone to come on duty.
+    Unanswered {
+        look_at: Option<Timestamp>,
+        close_at: Timestamp,
+    },
+    Taken(Hold),
+    Closed {
+        at: Timestamp,
+    },
+}
+
+/// One step of the chain, in progress.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct Turn {
+    /// Steps passed since the start of the chain, repeats included.
+    position: usize,
+    deadline: Timestamp,
+    /// For each operator being alerted, how many of their sends have not failed.
+    live_sends: BTreeMap<OperatorId, usize>,
+    /// Whoever let the case go, and is not asked again on this walk.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    without: Option<OperatorId>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct Hold {
+    holder: OperatorId,
+    next: Chase,
+    at: Timestamp,
+}
+
+/// What happens to a taken case if nobody does anything.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Chase {
+    Close,
+    Remind,
+    Return,
+}
+
+/// A case's state as people see it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    Escalating,
+    Taken,
+    Unanswered,
+    Closed,
+}
+
+impl Status {
+    pub const ALL: &[Self] = &[Self::Escalating, Self::Taken, Self::Unanswered, Self::Closed];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Escalating => "escalating",
+            Self::Taken => "taken",
+            Self::Unanswered => "unanswered",
+            Self::Closed => "closed",
+        }
+    }
+}
+
+impl std::str::FromStr for Status {
+    type Err = &'static str;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|status| status.name() == name)
+            .ok_or("no case has such a state")
+    }
+}
+
+impl Case {
+    /// A case that starts its chain with the first [`Event::Text`].
+    pub fn open(about: Opening) -> Self {
+        Self {
+            about,
+            state: State::New,
+            taken_at: None,
+            transcript: Transcript::default(),
+            seats: BTreeMap::new(),
+            turns: 0,
+            trail: Vec::new(),
+            told_after_hours: false,
+        }
+    }
+
+    /// Applies `event`. A refusal leaves the case as it was.
+    pub fn handle(&mut self, event: Event, context: Context<'_>) -> Result<Vec<Effect>, Refusal> {
+        if self.status() == Status::Closed {
+            return Err(Refusal::Closed);
+        }
+        let Context { settings, roster, now } = context;
+        let mut decision = Decision { case: self, settings, roster, now, effects: Vec::new() };
+        match event {
+            Event::Text(said) => decision.receive(said),
+            Event::Take { by } => decision.take(&by)?,
+            Event::Reply { by, content, coded } => decision.reply(by, &content, coded)?,
+            Event::Pass { by } => decision.pass(by.as_ref())?,
+            Event::Give { by, to } => decision.give(by.as_ref(), &to)?,
+            Event::Close { by } => decision.close_on_request(by.as_ref())?,
+            Event::AlertFailed { operator, turn, reason } => {
+                decision.alert_failed(&operator, turn, reason);
+            }
+            Event::HolderUnreachable { operator, reason } => {
+                decision.holder_unreachable(&operator, reason);
+            }
+            Event::PresenceChanged { operator } => decision.presence_changed(&operator),
+            Event::Tick => decision.tick(),
+        }
+        Ok(decision.effects)
+    }
+
+    /// When the case next needs a tick.
+    pub fn timer(&self) -> Option<Timestamp> {
+        match &self.state {
+            State::Alerting(turn) => Some(turn.deadline),
+            State::AfterHours { look_at, .. } => Some(*look_at),
+            State::Unanswered { look_at, close_at } => Some(look_at.unwrap_or(*close_at)),
+            State::Taken(hold) => Some(hold.at),
+            State::New | State::Closed { .. } => None,
+        }
+    }
+
+    pub fn status(&self) -> Status {
+        match self.state {
+            State::New | State::Alerting(_) | State::AfterHours { .. } => Status::Escalating,
+            State::Unanswered { .. } => Status::Unanswered,
+            State::Taken(_) => Status::Taken,
+            State::Closed { .. } => Status::Closed,
+        }
+    }
+
+    pub fn holder(&self) -> Option<&OperatorId> {
+        match &self.state {
+            State::Taken(hold) => Some(&hold.holder),
+            _ => None,
+        }
+    }
+
+    /// The step being alerted, counted from 1.
+    pub fn step(&self) -> Option<usize> {
+        match &self.state {
+            State::Alerting(turn) => Some(self.step_at(turn.position)),
+            _ => None,
+        }
+    }
+
+    pub fn taken_at(&self) -> Option<Timestamp> {
+        self.taken_at
+    }
+
+    pub fn closed_at(&self) -> Option<Timestamp> {
+        match self.state {
+            State::Closed { at } => Some(at),
+            _ => None,
+        }
+    }
+
+    /// Where the case stands with each operator who has had to do with it.
+    pub fn seats(&self) -> &BTreeMap<OperatorId, Seat> {
+        &self.seats
+    }
+
+    /// The customer as operators see them: their name if known, and their number.
+    pub fn customer_label(&self) -> String {
+        let number = self.about.customer.as_ref().map(Address::person);
+        let parts = self.about.customer_name.as_deref().into_iter().chain(number);
+        parts.collect::<Vec<_>>().join(" ")
+    }
+
+    /// The words with which the case began.
+    pub fn first_words(&self) -> &str {
+        self.transcript.first_words()
+    }
+
+    fn step_at(&self, position: usize) -> usize {
+        position % self.about.chain.steps.len().max(1) + 1
+    }
+}
+
+/// One event being applied. Its methods are spread over this module's files by topic.
+struct Decision<'a> {
+    case: &'a mut Case,
+    settings: &'a Settings,
+    roster: &'a Roster,
+    now: Timestamp,
+    effects: Vec<Effect>,
+}
+
+impl Decision<'_> {
+    fn tick(&mut self) {
+        if self.case.timer().is_none_or(|timer| timer > self.now) {
+            return;
+        }
+        match self.case.state.clone() {
+            State::Alerting(turn) => self.step_timed_out(turn),
+            State::AfterHours { .. } | State::Unanswered { look_at: Some(_), .. } => {
+                self.look_for_someone_on_duty();
+            }
+            State::Unanswered { look_at: None, .. } => self.close(None, "nobody took it in time"),
+            State::Taken(hold) => self.chase(hold),
+            State::New | State::Closed { .. } => {}
+        }
+    }
+
+    fn hold(&mut self, holder: &OperatorId, next: Chase) {
+        let times = &self.settings.cases;
+        let wait = match next {
+            Chase::Close => times.close_after,
+            Chase::Remind => times.remind_after,
+            Chase::Return => times.return_after,
+        };
+        self.case.state =
+            State::Taken(Hold { holder: holder.clone(), next, at: after(self.now, wait) });
+    }
+
+    fn record(&mut self, action: Action, operator: Option<&OperatorId>, reason: impl Into<String>) {
+        self.record_in_step(self.case.step(), action, operator, reason);
+    }
+
+    fn record_in_step(
+        &mut self,
+        step: Option<usize>,
+        action: Action,
+        operator: Option<&OperatorId>,
+        reason: impl Into<String>,
+    ) {
+        use Action::{Alerted, Failed, Passed, Returned, Skipped, TimedOut, Waiting};
+        let entry = Entry {
+            at: self.now,
+            action,
+            operator: operator.cloned(),
+            step,
+            message: self.case.transcript.latest_message(),
+            reason: reason.into(),
+        };
+        if matches!(action, Alerted | Skipped | Failed | TimedOut | Passed | Waiting | Returned) {
+            if self.case.trail.len() == TRAIL_LENGTH {
+                self.case.trail.remove(0);
+            }
+            self.case.trail.push(Entry { message: None, ..entry.clone() });
+        }
+        self.effects.push(Effect::Record(entry));
+    }
+}

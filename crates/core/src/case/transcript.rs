@@ -1,0 +1,128 @@
+//! The customer's words that the next operator would need. The history has all of them; this is a
+//! bounded excerpt, so that a case stays one small record.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    compose::{Attachment, Content},
+    id::MessageId,
+    inbound::Inbound,
+    phrases::{self, Consent},
+    reaction::Reaction,
+    wording::{Phrase, Wording},
+};
+
+const MOST_TEXTS: usize = 60;
+const MOST_BYTES: usize = 80_000;
+/// When the excerpt is full, these first texts stay and the ones after them make room.
+const FIRST_KEPT: usize = 10;
+/// After a reply, the first text and this many of the latest stay as background.
+const ANSWERED_KEPT: usize = 3;
+
+/// One text, ready to be passed on.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Said {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub message: Option<MessageId>,
+    pub content: Content,
+    /// False for plain thanks or a reaction.
+    pub wants_answer: bool,
+}
+
+impl Said {
+    /// The customer's words, and a line for anything that an operator could not otherwise tell.
+    pub fn from_inbound(inbound: &Inbound, wording: &Wording) -> Self {
+        let counted = |phrase, count: usize| wording.say(phrase, &[("count", &count.to_string())]);
+        let words = inbound.words_from(&inbound.arrival.body, wording);
+        let mut lines: Vec<String> =
+            Some(words).filter(|it| !it.trim().is_empty()).into_iter().collect();
+        if lines.is_empty() && !inbound.attachments.is_empty() {
+            lines.push(counted(Phrase::Attachments, inbound.attachments.len()));
+        }
+        if inbound.missing_media() > 0 {
+            lines.push(counted(Phrase::MediaFailed, inbound.missing_media()));
+        }
+        if inbound.consent() == Some(Consent::Stop) {
+            lines.push(wording.say(Phrase::OptedOutNote, &[]));
+        }
+        if lines.is_empty() {
+            lines.push(wording.say(Phrase::Blank, &[]));
+        }
+        let arrival = &inbound.arrival;
+        let is_bare = arrival.media.is_empty() && arrival.location.is_none();
+        let is_courtesy =
+            phrases::is_thanks(&arrival.body) || Reaction::parse(&arrival.body).is_some();
+        Self {
+            message: Some(inbound.id.clone()),
+            content: Content { body: lines.join("\n"), media: inbound.attachments.clone() },
+            wants_answer: !(is_bare && is_courtesy),
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        self.content.body.len()
+            + self.content.media.iter().map(|it| it.url.len() + 60).sum::<usize>()
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Transcript {
+    /// Each with its number, counted from 1.
+    texts: Vec<(u32, Said)>,
+    count: u32,
+    /// The number of the last text before the latest reply.
+    answered: u32,
+}
+
+impl Transcript {
+    pub(super) fn count(&self) -> u32 {
+        self.count
+    }
+
+    pub(super) fn first_words(&self) -> &str {
+        self.texts.first().map_or("", |(_, said)| &said.content.body)
+    }
+
+    pub(super) fn latest_message(&self) -> Option<MessageId> {
+        self.texts.last().and_then(|(_, said)| said.message.clone())
+    }
+
+    pub(super) fn push(&mut self, said: Said) {
+        self.count += 1;
+        self.texts.push((self.count, said));
+        while self.texts.len() > 2 && self.is_overfull() {
+            self.texts.remove(FIRST_KEPT.min(self.texts.len() - 2));
+        }
+    }
+
+    fn is_overfull(&self) -> bool {
+        self.texts.len() > MOST_TEXTS
+            || self.texts.iter().map(|(_, said)| said.bytes()).sum::<usize>() > MOST_BYTES
+    }
+
+    pub(super) fn mark_answered(&mut self) {
+        self.answered = self.count;
+        let count = self.count as usize;
+        self.texts.retain(|(number, _)| *number == 1 || *number as usize + ANSWERED_KEPT > count);
+    }
+
+    /// The texts after the first `seen`. For someone who has seen them all, those that are still
+    /// unanswered, or else the last.
+    pub(super) fn excerpt(&self, seen: u32, wording: &Wording) -> Content {
+        let last = self.count.saturating_sub(1);
+        let mut previous = if seen < self.count { seen } else { self.answered.min(last) };
+        let start = previous;
+        let mut lines = Vec::new();
+        let mut media: Vec<Attachment> = Vec::new();
+        for (number, said) in self.texts.iter().filter(|(number, _)| *number > start) {
+            let left_out = number - previous - 1;
+            if left_out > 0 {
+                lines.push(wording.say(Phrase::MoreTexts, &[("count", &left_out.to_string())]));
+            }
+            lines.push(said.content.body.clone());
+            media.extend(said.content.media.iter().cloned());
+            previous = *number;
+        }
+        Content { body: lines.join("\n"), media }
+    }
+}

@@ -1,0 +1,106 @@
+//! A text that someone sent to a channel.
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    address::Address,
+    compose::Attachment,
+    id::{CaseId, ChannelId, MessageId, OrgId, Sid},
+    phrases::{self, Consent},
+    wording::{Phrase, Wording},
+};
+
+/// A text as the carrier reported it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Arrival {
+    pub sid: Sid,
+    pub from: Address,
+    pub to: Address,
+    pub body: String,
+    /// Where the carrier keeps each attachment.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub media: Vec<RemoteMedia>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub location: Option<Location>,
+    /// The message that this one quotes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub quotes: Option<Sid>,
+    /// What the carrier took the text to mean, where it says.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub consent: Option<Consent>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct RemoteMedia {
+    pub url: String,
+    pub content_type: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Location {
+    pub latitude: f64,
+    pub longitude: f64,
+    /// A name or street address that came with it.
+    pub label: Option<String>,
+}
+
+/// A stored inbound message.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Inbound {
+    pub id: MessageId,
+    pub org: OrgId,
+    pub channel: ChannelId,
+    pub received_at: Timestamp,
+    pub arrival: Arrival,
+    /// Our own copies of its media.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub attachments: Vec<Attachment>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub case: Option<CaseId>,
+    /// What was done with it and why. `None` until it is routed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub outcome: Option<String>,
+}
+
+impl Inbound {
+    pub fn new(org: OrgId, channel: ChannelId, arrival: Arrival, now: Timestamp) -> Self {
+        Self {
+            id: MessageId::of_inbound(&arrival.sid),
+            org,
+            channel,
+            received_at: now,
+            arrival,
+            attachments: Vec::new(),
+            case: None,
+            outcome: None,
+        }
+    }
+
+    pub fn consent(&self) -> Option<Consent> {
+        self.arrival.consent.or_else(|| phrases::consent(&self.arrival.body))
+    }
+
+    /// How many attachments could not be copied.
+    pub fn missing_media(&self) -> usize {
+        self.arrival.media.len().saturating_sub(self.attachments.len())
+    }
+
+    /// The body, and the location if one came with it.
+    pub fn words(&self) -> String {
+        self.words_from(&self.arrival.body, &Wording::default())
+    }
+
+    /// `body` unchanged, and the location if one came with the text.
+    pub(crate) fn words_from(&self, body: &str, wording: &Wording) -> String {
+        let Some(Location { latitude, longitude, label }) = &self.arrival.location else {
+            return body.to_owned();
+        };
+        let coordinates = format!("{latitude},{longitude}");
+        let link = format!("https://maps.google.com/?q={coordinates}");
+        let place =
+            wording.say(Phrase::Location, &[("coordinates", &coordinates), ("link", &link)]);
+        let lines = [body, label.as_deref().unwrap_or_default(), &place];
+        lines.into_iter().filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n")
+    }
+}

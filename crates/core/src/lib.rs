@@ -1,0 +1,31 @@
+//! Baton's rules, with no I/O, no clock and no async.
+//!
+//! Everything here is a function from state, an event and the time to new state and effects.
+//! `baton-app` loads the state, calls in, and commits what comes out.
+//!
+//! - [`case`] walks a chain and carries a conversation.
+//! - [`desk`] decides what an operator's text means.
+//! - [`outbound`] takes one message through its attempts and receipts.
+//! - [`email`] does the same for mail.
+
+pub mod address;
+pub mod case;
+pub mod code;
+pub mod command;
+pub mod compose;
+pub mod desk;
+pub mod email;
+pub mod failure;
+pub mod history;
+pub mod id;
+pub mod inbound;
+pub mod letters;
+pub mod outbound;
+pub mod phrases;
+pub mod reaction;
+pub mod roster;
+pub mod schedule;
+pub mod settings;
+pub mod sms;
+pub mod time;
+pub mod wording;

@@ -1,0 +1,216 @@
+//! One organization's settings, already checked and with every number in E.164.
+//!
+//! `baton-settings` reads them from a file; this is the form in which they are stored and used.
+
+use jiff::{SignedDuration, tz::TimeZone};
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    address::{Address, Medium},
+    id::{ChainId, ChannelId, OperatorId, OrgId},
+    schedule::Schedule,
+    wording::Wording,
+};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Settings {
+    pub organization: Organization,
+    pub operators: Vec<Operator>,
+    pub chains: Vec<Chain>,
+    pub channels: Vec<Channel>,
+    pub cases: CaseTimes,
+    pub media: Media,
+    pub email: Mail,
+    pub wording: Wording,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Organization {
+    pub id: OrgId,
+    pub name: String,
+    #[serde(with = "jiff::fmt::serde::tz::required")]
+    pub timezone: TimeZone,
+    /// The country of numbers written without a country code.
+    pub region: String,
+    pub email: String,
+    /// How long messages, history and closed cases are kept.
+    pub retention: SignedDuration,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Operator {
+    pub id: OperatorId,
+    pub name: String,
+    pub phone: Address,
+    /// Their address on WhatsApp, when it is not their phone number.
+    pub whatsapp: Option<Address>,
+    pub email: Option<String>,
+    pub schedule: Schedule,
+}
+
+impl Operator {
+    pub fn address_on(&self, medium: Medium) -> Address {
+        match (medium, &self.whatsapp) {
+            (Medium::WhatsApp, Some(address)) => address.clone(),
+            _ => self.phone.on(medium),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Chain {
+    pub id: ChainId,
+    pub steps: Vec<Step>,
+    /// How many more times to walk the steps after the first.
+    pub repeat: u32,
+}
+
+impl Chain {
+    /// Everyone in the chain, once each, in order.
+    pub fn operators(&self) -> Vec<&OperatorId> {
+        let mut operators = Vec::new();
+        for operator in self.steps.iter().flat_map(|step| &step.notify) {
+            if !operators.contains(&operator) {
+                operators.push(operator);
+            }
+        }
+        operators
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Step {
+    pub notify: Vec<OperatorId>,
+    pub via: Via,
+    pub ack_timeout: SignedDuration,
+}
+
+/// How a step alerts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Via {
+    #[default]
+    Text,
+    Call,
+    Email,
+}
+
+impl Via {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Text => "text",
+            Self::Call => "call",
+            Self::Email => "email",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Channel {
+    pub id: ChannelId,
+    pub address: Address,
+    pub chain: ChainId,
+    /// The name of its set of credentials, when it does not use the default set.
+    pub credentials: Option<String>,
+    /// Whether a new case's customer is told that their text arrived.
+    pub first_answer: bool,
+    /// Whether a customer is told when nobody is on duty.
+    pub after_hours_answer: bool,
+    /// WhatsApp: the approved template for use outside the 24-hour window.
+    pub template: Option<String>,
+    /// WhatsApp: the SMS channel that takes over what WhatsApp cannot carry.
+    pub sms_fallback: Option<ChannelId>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CaseTimes {
+    /// From a customer's unanswered text to the holder's reminder.
+    pub remind_after: SignedDuration,
+    /// From the reminder to the case's return to the chain.
+    pub return_after: SignedDuration,
+    /// How long a taken case may be idle.
+    pub close_after: SignedDuration,
+    /// How long an unanswered case can still be taken.
+    pub close_unanswered_after: SignedDuration,
+    /// How long a text without a code waits to be told its case.
+    pub keep_text_for: SignedDuration,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Media {
+    pub max_bytes: u64,
+    pub link_lifetime: SignedDuration,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Mail {
+    /// The sender's address, when it is not the deployment's or the organization's.
+    pub from: Option<String>,
+    pub from_name: String,
+    pub reply_to: Option<String>,
+    /// In the order in which they are tried. Empty for the runtime's default.
+    pub providers: Vec<MailProvider>,
+}
+
+impl Mail {
+    pub fn uses_smtp(&self) -> bool {
+        self.providers.iter().any(|provider| matches!(provider, MailProvider::Smtp(_)))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum MailProvider {
+    Ses,
+    Smtp(Smtp),
+    Files,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Smtp {
+    pub host: String,
+    pub port: u16,
+    pub security: SmtpSecurity,
+    /// The password is the secret `SMTP_PASSWORD`.
+    pub username: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum SmtpSecurity {
+    #[default]
+    Starttls,
+    Tls,
+    None,
+}
+
+impl Settings {
+    pub fn zone(&self) -> &TimeZone {
+        &self.organization.timezone
+    }
+
+    pub fn operator(&self, id: &OperatorId) -> Option<&Operator> {
+        self.operators.iter().find(|operator| operator.id == *id)
+    }
+
+    /// The operator's name, or their id if they have left the settings.
+    pub fn name_of<'a>(&'a self, id: &'a OperatorId) -> &'a str {
+        self.operator(id).map_or(id.as_str(), |operator| &operator.name)
+    }
+
+    /// The operator who writes from `address`, on any medium.
+    pub fn operator_at(&self, address: &Address) -> Option<&Operator> {
+        self.operators.iter().find(|operator| {
+            operator.phone.person() == address.person()
+                || operator.whatsapp.as_ref() == Some(address)
+        })
+    }
+
+    pub fn channel(&self, id: &ChannelId) -> Option<&Channel> {
+        self.channels.iter().find(|channel| channel.id == *id)
+    }
+
+    pub fn chain(&self, id: &ChainId) -> Option<&Chain> {
+        self.chains.iter().find(|chain| chain.id == *id)
+    }
+}

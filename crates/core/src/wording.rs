@@ -1,0 +1,159 @@
+//! Every text that Baton writes, and the organization's own versions of them.
+//!
+//! The defaults stay in GSM-7. A text about a case gets its `#417 ` from [`crate::compose`], so no
+//! rewording can lose it.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+macro_rules! phrases {
+    ($($name:ident $key:literal [$($placeholder:literal),*] $default:literal;)*) => {
+        /// One of Baton's texts.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Phrase { $($name),* }
+
+        impl Phrase {
+            pub const ALL: &[Phrase] = &[$(Self::$name),*];
+
+            /// Its key under `[wording]`.
+            pub fn key(self) -> &'static str {
+                match self { $(Self::$name => $key),* }
+            }
+
+            /// The names that it may use in braces.
+            pub fn placeholders(self) -> &'static [&'static str] {
+                match self { $(Self::$name => &[$($placeholder),*]),* }
+            }
+
+            pub fn default_text(self) -> &'static str {
+                match self { $(Self::$name => $default),* }
+            }
+        }
+    };
+}
+
+phrases! {
+    // To operators, about a case.
+    Alert "alert" ["code", "customer", "text"] "{customer}: {text}\nReply OK {code} to take it.";
+    FollowUp "follow_up" ["code", "customer", "text"] "{customer}: {text}";
+    Given "given" ["code", "customer", "text", "operator"] "{operator} gave you {customer}: {text}\nReply OK {code} or PASS {code}.";
+    Yours "yours" ["code", "customer"] "is yours. Start a text with #{code} to answer. DONE {code} closes it.";
+    Noted "noted" ["code", "customer"] "is still yours.";
+    TakenBy "taken_by" ["code", "customer", "operator"] "was taken by {operator}.";
+    HeldBy "held_by" ["code", "operator"] "is with {operator}. Nothing was sent or changed.";
+    NotYours "not_yours" ["code"] "is not yours now. Nothing was sent. OK {code} takes it.";
+    AlreadyClosed "already_closed" ["code"] "is closed. Nothing was sent or changed.";
+    Closed "closed" ["code", "customer"] "is closed.";
+    Passed "passed" ["code", "customer"] "was passed on.";
+    Gave "gave" ["code", "customer", "operator"] "is now with {operator}.";
+    CannotGive "cannot_give" ["code", "operator", "reason"] "was not given to {operator}: {reason}.";
+    Reminder "reminder" ["code", "customer"] "{customer} is waiting for you. Answer them, or reply OK {code} to keep it.";
+    Returned "returned" ["code", "customer"] "went back to the chain. OK {code} takes it again.";
+    NotDelivered "not_delivered" ["code", "customer", "text", "reason"] "Not delivered to {customer}: {reason}. You wrote: {text}";
+    NotSent "not_sent" ["code", "reason"] "Not sent: {reason}.";
+    // Lines within an alert.
+    Location "location" ["coordinates", "link"] "Location: {coordinates} {link}";
+    Attachments "attachments" ["count"] "({count} attached)";
+    MediaFailed "media_failed" ["count"] "({count} attachment(s) could not be fetched)";
+    Blank "blank" [] "(empty text)";
+    MoreTexts "more_texts" ["count"] "({count} more in the case's history)";
+    OptedOutNote "opted_out_note" [] "(That word opts them out: they get no texts until they send START.)";
+    // Read out in a call.
+    Call "call" ["organization", "customer", "text"] "A text for {organization} from {customer}. {text}. Press any key to take it.";
+    CallTaken "call_taken" [] "Thank you. The details follow by text.";
+    // Answers to operators.
+    Which "which" ["codes", "cases"] "{codes}? Not sent yet. Reply with just the code to send it:\n{cases}";
+    WhichCase "which_case" ["codes", "cases", "command"] "{codes}? Reply {command} with the code:\n{cases}";
+    KeptReplaced "kept_replaced" ["text"] "Your earlier text was dropped: {text}";
+    KeptExpired "kept_expired" ["text"] "Never sent, as no case was named: {text}";
+    NoCase "no_case" [] "Not sent: you have no open case. Text ? for help.";
+    NothingOpen "nothing_open" [] "You have no open case or waiting alert.";
+    UnknownCode "unknown_code" ["code"] "No case has the code {code}. Nothing was sent. LIST shows yours.";
+    UnknownOperator "unknown_operator" ["operators"] "Give it to whom? Text GIVE, the code and one of: {operators}";
+    ListHeld "list_held" ["customer", "text"] "{customer} (yours) {text}";
+    ListWaiting "list_waiting" ["customer", "text"] "{customer} (waiting) {text}";
+    ListMore "list_more" ["count"] "and {count} more";
+    MediaNotSent "media_not_sent" ["count"] "{count} attachment(s) could not be fetched and were not sent.";
+    Off "off" [] "You are off: no new alerts until you text ON.";
+    OffUntil "off_until" ["time"] "You are off: no new alerts until {time}, or until you text ON.";
+    OffUnclear "off_unclear" [] "You are still on. Try OFF, OFF 2h or OFF until 7am.";
+    On "on" [] "You are on.";
+    OnOffShift "on_off_shift" [] "You are on, and alerts start with your next shift.";
+    Help "help" [] "Start a text with # and the code to answer a customer.\nOK code: take\nPASS code: next person\nDONE code: close\nGIVE code name\nLIST\nOFF, OFF 2h, OFF until 7am\nON";
+    // To customers.
+    FirstAnswer "first_answer" ["organization"] "{organization}: We have your message and will answer soon.";
+    AfterHours "after_hours" ["organization"] "{organization}: We are closed right now. We have your message and will answer when we are back.";
+    // The {reason} in a text about something that was not sent.
+    ReasonBusy "reason_busy" [] "the carrier stayed busy or out of reach";
+    ReasonUnknown "reason_unknown" [] "the carrier never said whether it went out";
+    ReasonOptedOut "reason_opted_out" [] "they opted out of texts, and must send START first";
+    ReasonInvalid "reason_invalid" [] "that number cannot receive texts";
+    ReasonUnreachable "reason_unreachable" [] "their phone is off or out of reach";
+    ReasonBlocked "reason_blocked" [] "their carrier blocked it";
+    ReasonExpired "reason_expired" [] "it waited too long at the carrier";
+    ReasonWindow "reason_window" [] "WhatsApp allows replies only for 24 hours after their last message";
+    ReasonNotOnWhatsApp "reason_not_on_whatsapp" [] "they cannot be reached on WhatsApp";
+    ReasonMedia "reason_media" [] "the carrier refused the attachment";
+    ReasonNoKey "reason_no_key" [] "the call ended without a key press";
+    ReasonSender "reason_sender" [] "the business's number cannot send, and the owner is being told";
+    ReasonOther "reason_other" [] "the carrier refused it";
+}
+
+/// An organization's rewordings, by key.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Wording(pub BTreeMap<String, String>);
+
+impl Wording {
+    /// The phrase with its placeholders filled. Braces inside a value stay as they are.
+    pub fn say(&self, phrase: Phrase, values: &[(&str, &str)]) -> String {
+        let template = self.0.get(phrase.key()).map_or(phrase.default_text(), String::as_str);
+        let mut text = String::new();
+        let mut rest = template;
+        while let Some((before, name, after)) = next_placeholder(rest) {
+            text.push_str(before);
+            text.extend(values.iter().find(|(key, _)| *key == name).map(|(_, value)| *value));
+            rest = after;
+        }
+        text + rest
+    }
+}
+
+/// The names that `template` has in braces.
+pub fn placeholders_in(mut template: &str) -> Vec<&str> {
+    let mut names = Vec::new();
+    while let Some((_, name, after)) = next_placeholder(template) {
+        names.push(name);
+        template = after;
+    }
+    names
+}
+
+fn next_placeholder(template: &str) -> Option<(&str, &str, &str)> {
+    let (before, rest) = template.split_once('{')?;
+    let (name, after) = rest.split_once('}')?;
+    Some((before, name, after))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sms;
+
+    #[test]
+    fn every_default_is_gsm_and_uses_only_its_own_placeholders() {
+        for phrase in Phrase::ALL {
+            assert_eq!(sms::first_outside_gsm(phrase.default_text()), None, "{phrase:?}");
+            for name in placeholders_in(phrase.default_text()) {
+                assert!(phrase.placeholders().contains(&name), "{phrase:?} uses {name}");
+            }
+        }
+    }
+
+    #[test]
+    fn braces_in_a_customers_words_are_not_filled_in() {
+        let values = [("customer", "{text}"), ("text", "{customer} {code}")];
+        assert_eq!(Wording::default().say(Phrase::FollowUp, &values), "{text}: {customer} {code}");
+    }
+}
