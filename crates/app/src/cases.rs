@@ -1,0 +1,203 @@
+//! Opens cases, applies events to them, and turns what they decide into records.
+
+use baton_core::{
+    address::Address,
+    case::{Case, Context, Effect, Event, Opening, Refusal},
+    code::Code,
+    desk::Slip,
+    email::AlertOf,
+    history::Action,
+    id::{CaseId, ChannelId, OrgId},
+    settings::Chain,
+    time::{after, days},
+};
+use jiff::{SignedDuration, Timestamp};
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    App, Error, Result,
+    change::Change,
+    db::{Lifetime, Record, decode},
+    metrics::Metric,
+    ports::{Item, Key, StoreError},
+    records::case_key,
+};
+
+/// A late reply to an old code must not reach a new customer.
+const CODE_REST: SignedDuration = days(30);
+/// How many codes of each length are tried before a longer one.
+const CODE_DRAWS: usize = 4;
+
+/// A code, and the case that has or last had it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct CodeClaim {
+    org: OrgId,
+    code: Code,
+    pub(crate) case: CaseId,
+    closed_at: Option<Timestamp>,
+    /// It outlasts its rest while the case is kept, so that the case can be looked up by it.
+    kept_for: SignedDuration,
+}
+
+pub(crate) fn code_key(org: &OrgId, code: Code) -> Key {
+    Key::state(format!("code#{org}#{code}"), "code")
+}
+
+impl Record for CodeClaim {
+    const KIND: &'static str = "code";
+
+    fn key(&self) -> Key {
+        code_key(&self.org, self.code)
+    }
+
+    fn lifetime(&self) -> Lifetime {
+        self.closed_at.map_or(Lifetime::Forever, |at| Lifetime::Until(after(at, self.kept_for)))
+    }
+}
+
+impl Change<'_> {
+    /// A new case with a code of its own. It is stored when its first text is applied.
+    pub(crate) async fn open_case(
+        &mut self,
+        channel: &ChannelId,
+        customer: Option<&Address>,
+        chain: Chain,
+    ) -> Result<Case> {
+        let case = Case::open(Opening {
+            id: CaseId::generate(self.tx.now, self.tx.random()),
+            org: self.org.clone(),
+            channel: channel.clone(),
+            code: self.free_code().await?,
+            customer: customer.cloned(),
+            customer_name: None,
+            chain,
+            opened_at: self.tx.now,
+        });
+        self.claim_code(&case)?;
+        Ok(case)
+    }
+
+    /// Draws codes at random, shortest first, so that no counter is shared between cases.
+    async fn free_code(&mut self) -> Result<Code> {
+        for length in Code::LENGTHS {
+            let codes: Vec<Code> =
+                (0..CODE_DRAWS).map(|_| Code::draw(length, self.tx.random() as u32)).collect();
+            self.tx.preload(codes.iter().map(|&code| code_key(&self.org, code)).collect()).await?;
+            for code in codes {
+                let claim: Option<CodeClaim> = self.tx.get(&code_key(&self.org, code)).await?;
+                let rested = |at| after(at, CODE_REST) < self.tx.now;
+                if claim.is_none_or(|claim| claim.closed_at.is_some_and(rested)) {
+                    return Ok(code);
+                }
+            }
+        }
+        Err(Error::Store(StoreError::Conflict))
+    }
+
+    fn claim_code(&mut self, case: &Case) -> Result<()> {
+        let claim = CodeClaim {
+            org: self.org.clone(),
+            code: case.about.code,
+            case: case.about.id.clone(),
+            closed_at: case.closed_at(),
+            kept_for: self.settings.organization.retention.max(CODE_REST),
+        };
+        if claim.closed_at.is_some() { self.tx.overwrite(&claim) } else { self.tx.put(&claim) }
+    }
+
+    pub(crate) async fn case(&mut self, id: &CaseId) -> Result<Option<Case>> {
+        self.tx.get(&case_key(&self.org, id)).await
+    }
+
+    pub(crate) async fn case_by_code(&mut self, code: Code) -> Result<Option<Case>> {
+        match self.tx.get::<CodeClaim>(&code_key(&self.org, code)).await? {
+            Some(claim) => self.case(&claim.case).await,
+            None => Ok(None),
+        }
+    }
+
+    /// Lets the case decide, then writes it with everything that follows from the decision.
+    pub(crate) async fn apply(
+        &mut self,
+        case: &mut Case,
+        event: Event,
+    ) -> Result<Result<(), Refusal>> {
+        let roster = self.roster_for(case, &event).await?;
+        let before = case.clone();
+        let context = Context { settings: &self.settings, roster: &roster, now: self.tx.now };
+        let effects = match case.handle(event, context) {
+            Ok(effects) => effects,
+            Err(refusal) => return Ok(Err(refusal)),
+        };
+        if *case == before && effects.is_empty() {
+            return Ok(Ok(()));
+        }
+        self.tx.put(case)?;
+        for (operator, seat) in case.seats() {
+            if before.seats().get(operator) != Some(seat) {
+                self.tx.overwrite(&Slip::new(case, operator, seat))?;
+            }
+        }
+        if case.closed_at().is_some() {
+            self.release(case).await?;
+        }
+        for effect in effects {
+            self.carry_out(case, effect).await?;
+        }
+        Ok(Ok(()))
+    }
+
+    /// For events that nobody asked for, and that mean nothing to a case that refuses them.
+    pub(crate) async fn apply_if_open(&mut self, case: &mut Case, event: Event) -> Result<()> {
+        self.apply(case, event).await.map(drop)
+    }
+
+    pub(crate) async fn tell_case(&mut self, id: &CaseId, event: Event) -> Result<()> {
+        match self.case(id).await? {
+            Some(mut case) => self.apply_if_open(&mut case, event).await,
+            None => Ok(()),
+        }
+    }
+
+    async fn carry_out(&mut self, case: &Case, effect: Effect) -> Result<()> {
+        match effect {
+            Effect::Send(drafts) => self.send(drafts).await.map(drop),
+            Effect::EmailOperator { operator, turn, to, letter } => {
+                self.mail(to, letter, Some(AlertOf { case: case.about.id.clone(), operator, turn }))
+            }
+            Effect::TellOwner(letter) => self.tell_owner(letter).await,
+            Effect::Record(entry) => {
+                if entry.action == Action::Unanswered {
+                    self.tx.count(Metric::CasesUnanswered);
+                }
+                self.history_of(&case.about.id).entries.push(entry);
+                Ok(())
+            }
+        }
+    }
+
+    /// Starts a closed case's code on its rest, and frees its customer to open another.
+    async fn release(&mut self, case: &Case) -> Result<()> {
+        self.claim_code(case)?;
+        if let Some(customer) = &case.about.customer {
+            let mut contact = self.contact(&case.about.channel, customer).await?;
+            if contact.open_case.take_if(|open| *open == case.about.id).is_some() {
+                self.tx.put(&contact)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl App {
+    pub(crate) async fn tick_case(&self, item: &Item) -> Result<()> {
+        let Case { about, .. } = decode(item)?;
+        tracing::Span::current().record("case_id", about.id.as_str());
+        let change = || async {
+            let mut change = self.change(&about.org).await?;
+            change.tell_case(&about.id, Event::Tick).await?;
+            change.commit().await
+        };
+        self.db.retrying(change).await
+    }
+}

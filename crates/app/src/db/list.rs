@@ -1,0 +1,96 @@
+//! An organization's records of one kind, in time order.
+//!
+//! A list is spread over several index partitions, so that no one key takes all of an
+//! organization's writes. Reading merges them.
+
+use baton_core::{id::OrgId, time::sort_key};
+use futures_util::future::try_join_all;
+use jiff::Timestamp;
+
+use super::{Db, Record};
+use crate::{
+    Result,
+    ports::{Index, IndexEntry, IndexKey, Key, Range, Table},
+};
+
+/// Stored items name their shard, so this may grow but never shrink.
+const SHARDS: u64 = 8;
+
+pub struct Page<T> {
+    pub items: Vec<T>,
+    /// Where the next page starts. A page can be short, or even empty, and still have one.
+    pub next_cursor: Option<String>,
+}
+
+impl<T> Page<T> {
+    pub fn map<U>(self, convert: impl FnMut(T) -> U) -> Page<U> {
+        Page { items: self.items.into_iter().map(convert).collect(), next_cursor: self.next_cursor }
+    }
+
+    pub(crate) fn filter(mut self, keep: impl FnMut(&T) -> bool) -> Self {
+        self.items.retain(keep);
+        self
+    }
+}
+
+/// One list, and the part of it to read.
+#[derive(Clone)]
+pub(crate) struct Listing {
+    range: Range,
+}
+
+impl Listing {
+    /// Newest first.
+    pub(crate) fn new(name: &str, org: &OrgId) -> Self {
+        let range = Range::new(Table::State, format!("{name}#{org}"), 0);
+        Self { range: Range { descending: true, ..range } }
+    }
+
+    /// A record's place in this list.
+    pub(crate) fn place(&self, at: Timestamp, key: &Key) -> IndexKey {
+        let fingerprint = key.fingerprint();
+        IndexKey {
+            pk: format!("{}#{}", self.range.pk, (fingerprint >> 32) % SHARDS),
+            sk: format!("{}{fingerprint:016x}", sort_key(at)),
+        }
+    }
+
+    /// From `since` on, and before `until`.
+    pub(crate) fn between(mut self, since: Option<Timestamp>, until: Option<Timestamp>) -> Self {
+        (self.range.above, self.range.below) = (since.map(sort_key), until.map(sort_key));
+        self
+    }
+
+    pub(crate) fn page(mut self, cursor: Option<&str>, limit: usize) -> Self {
+        self.range.limit = limit;
+        if let Some(cursor) = cursor {
+            self.range.resume_after(cursor.to_owned());
+        }
+        self
+    }
+}
+
+impl Db {
+    pub(crate) async fn list<T: Record>(&self, listing: Listing) -> Result<Page<T>> {
+        let Page { items, next_cursor } = self.list_keys(listing).await?;
+        Ok(Page { items: self.get_all(&items).await?, next_cursor })
+    }
+
+    pub(crate) async fn list_keys(&self, listing: Listing) -> Result<Page<Key>> {
+        let range = &listing.range;
+        let shard = |shard| async move {
+            let range = Range {
+                pk: format!("{}#{shard}", range.pk),
+                limit: range.limit + 1,
+                ..range.clone()
+            };
+            self.store.query_index(Index::List, &range).await
+        };
+        let mut entries: Vec<IndexEntry> = try_join_all((0..SHARDS).map(shard)).await?.concat();
+        entries.sort_by(|a, b| if range.descending { b.sk.cmp(&a.sk) } else { a.sk.cmp(&b.sk) });
+        let has_more = entries.len() > range.limit;
+        entries.truncate(range.limit);
+        let next_cursor = entries.last().filter(|_| has_more).map(|last| last.sk.clone());
+        Ok(Page { items: entries.into_iter().map(|entry| entry.key).collect(), next_cursor })
+    }
+}

@@ -1,0 +1,145 @@
+//! Typed records on top of the store port.
+
+mod list;
+mod record;
+mod tx;
+
+use std::sync::Arc;
+
+use baton_core::time::after;
+use futures_util::future::try_join_all;
+use jiff::{SignedDuration, Timestamp};
+pub(crate) use list::Listing;
+pub use list::Page;
+pub use record::FORMAT;
+pub(crate) use record::{DUE_SHARDS, Due, Lifetime, Record, decode, due_at, due_partition};
+pub(crate) use tx::Tx;
+
+use crate::{
+    Error, Result,
+    ports::{Clock, Item, Key, MAX_WAKE_DELAY, Queue, Random, Range, Store, StoreError, Wake},
+};
+
+/// A chain of wakes longer than this is left to the sweep, so that a bug cannot spin the queue.
+const MAX_HOPS: u32 = 200;
+const MAX_CONFLICTS: u32 = 20;
+
+/// The store, and the three things that every change to it needs. Cheap to clone.
+#[derive(Clone)]
+pub struct Db {
+    pub(crate) store: Arc<dyn Store>,
+    queue: Arc<dyn Queue>,
+    pub(crate) clock: Arc<dyn Clock>,
+    random: Arc<dyn Random>,
+    hops: u32,
+}
+
+impl Db {
+    pub fn new(
+        store: Arc<dyn Store>,
+        queue: Arc<dyn Queue>,
+        clock: Arc<dyn Clock>,
+        random: Arc<dyn Random>,
+    ) -> Self {
+        Self { store, queue, clock, random, hops: 0 }
+    }
+
+    pub(crate) fn now(&self) -> Timestamp {
+        self.clock.now()
+    }
+
+    pub(crate) fn random(&self) -> u128 {
+        self.random.draw()
+    }
+
+    /// A handle whose wakes count as following from `wake`.
+    pub(crate) fn following(&self, wake: &Wake) -> Self {
+        Self { hops: wake.hops.saturating_add(1), ..self.clone() }
+    }
+
+    /// Starts a change. What it writes for the record is kept for `retention`.
+    pub(crate) fn begin(&self, retention: SignedDuration) -> Tx {
+        Tx::new(self.clone(), retention)
+    }
+
+    /// Runs `change` again, from its first read, for as long as its commit loses a race.
+    pub(crate) async fn retrying<T, F>(&self, mut change: impl FnMut() -> F) -> Result<T>
+    where
+        F: Future<Output = Result<T>>,
+    {
+        let mut conflicts = 0;
+        loop {
+            match change().await {
+                Err(Error::Store(StoreError::Conflict)) if conflicts < MAX_CONFLICTS => {
+                    conflicts += 1;
+                    let millis = self.random() % (2 << conflicts.min(7));
+                    self.clock.sleep(SignedDuration::from_millis(millis as i64)).await;
+                }
+                result => return result,
+            }
+        }
+    }
+
+    pub(crate) async fn get<T: Record>(&self, key: &Key) -> Result<Option<T>> {
+        self.store
+            .get(key)
+            .await?
+            .filter(|item| self.is_live(item))
+            .as_ref()
+            .map(decode)
+            .transpose()
+    }
+
+    /// Those of `keys` that exist, in order.
+    pub(crate) async fn get_all<T: Record>(&self, keys: &[Key]) -> Result<Vec<T>> {
+        let mut found = Vec::new();
+        for chunk in keys.chunks(25) {
+            let records = try_join_all(chunk.iter().map(|key| self.get(key))).await?;
+            found.extend(records.into_iter().flatten());
+        }
+        Ok(found)
+    }
+
+    /// Up to `range.limit` records, reading on past any that have expired.
+    pub(crate) async fn query<T: Record>(&self, mut range: Range) -> Result<Vec<T>> {
+        let mut records = Vec::new();
+        loop {
+            let items = self.store.query(&range).await?;
+            let live = items.iter().filter(|item| self.is_live(item));
+            for item in live.take(range.limit - records.len()) {
+                records.push(decode(item)?);
+            }
+            match items.last() {
+                Some(last) if items.len() == range.limit && records.len() < range.limit => {
+                    range.resume_after(last.key.sk.clone());
+                }
+                _ => return Ok(records),
+            }
+        }
+    }
+
+    pub(crate) fn is_live(&self, item: &Item) -> bool {
+        item.expires_at.is_none_or(|second| second > self.now().as_second())
+    }
+
+    /// Asks the worker to look at these records. If that fails, the sweep will.
+    pub(crate) async fn wake(&self, due: Vec<(Key, Timestamp)>) {
+        if let Err(error) = self.try_wake(due).await {
+            tracing::warn!(%error, "could not wake the worker; the sweep will");
+        }
+    }
+
+    pub(crate) async fn try_wake(&self, due: Vec<(Key, Timestamp)>) -> Result<()> {
+        let horizon = after(self.now(), MAX_WAKE_DELAY);
+        let near = due.into_iter().filter(|(_, at)| *at <= horizon);
+        let wakes: Vec<Wake> = near.map(|(key, at)| Wake { at, key, hops: self.hops }).collect();
+        if wakes.is_empty() {
+            return Ok(());
+        }
+        if self.hops > MAX_HOPS {
+            tracing::warn!(hops = self.hops, "too many wakes in a row; the sweep will carry on");
+            return Ok(());
+        }
+        Ok(self.queue.send(wakes).await?)
+    }
+}

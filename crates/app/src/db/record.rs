@@ -1,0 +1,99 @@
+//! How a value becomes a stored item, and back.
+
+use baton_core::time::{after, from_sort_key, sort_key};
+use jiff::{SignedDuration, Timestamp};
+use serde::{Serialize, de::DeserializeOwned};
+
+use crate::{
+    Error, Result,
+    ports::{IndexKey, Item, Key},
+};
+
+/// The format of the items that this release writes. It reads this one and all before it.
+pub const FORMAT: u32 = 1;
+/// Stored items name their shard, so this may grow but never shrink.
+pub(crate) const DUE_SHARDS: u64 = 16;
+
+/// When the worker must look at a record.
+#[derive(Clone, Copy)]
+pub(crate) enum Due {
+    /// It is woken for it.
+    At(Timestamp),
+    /// A safety net that is rarely needed, so it is left to the sweep.
+    Backstop(Timestamp),
+}
+
+pub(crate) enum Lifetime {
+    Forever,
+    Until(Timestamp),
+    /// For the organization's retention period, from then.
+    RetainedFrom(Timestamp),
+}
+
+pub(crate) trait Record: Serialize + DeserializeOwned + Send + Sync {
+    /// Stored with each item, so it never changes.
+    const KIND: &'static str;
+
+    fn key(&self) -> Key;
+
+    /// A record that is due never expires, whatever this says.
+    fn lifetime(&self) -> Lifetime {
+        Lifetime::Forever
+    }
+
+    fn due(&self, _now: Timestamp) -> Option<Due> {
+        None
+    }
+
+    fn listed(&self) -> Option<IndexKey> {
+        None
+    }
+}
+
+pub(crate) fn due_partition(shard: u64) -> String {
+    format!("due#{shard}")
+}
+
+pub(crate) fn due_at(item: &Item) -> Option<Timestamp> {
+    item.due.as_ref().and_then(|due| from_sort_key(&due.sk))
+}
+
+pub(super) fn encode<T: Record>(
+    record: &T,
+    version: String,
+    now: Timestamp,
+    retention: SignedDuration,
+) -> Result<Item> {
+    let key = record.key();
+    let due = record.due(now).map(|(Due::At(at) | Due::Backstop(at))| IndexKey {
+        pk: due_partition((key.fingerprint() >> 32) % DUE_SHARDS),
+        sk: format!("{}#{:016x}", sort_key(at), key.fingerprint()),
+    });
+    let expires_at = match record.lifetime() {
+        Lifetime::Until(at) if due.is_none() => Some(at),
+        Lifetime::RetainedFrom(at) if due.is_none() => Some(after(at, retention)),
+        _ => None,
+    };
+    Ok(Item {
+        key,
+        kind: T::KIND.to_owned(),
+        format: FORMAT,
+        version,
+        expires_at: expires_at.map(|at| at.as_second() + 1),
+        due,
+        listed: record.listed(),
+        data: serde_json::to_value(record).map_err(|_| Error::Unwritable(T::KIND))?,
+    })
+}
+
+pub(crate) fn decode<T: Record>(item: &Item) -> Result<T> {
+    let unreadable =
+        |reason| Error::Unreadable { key: item.key.clone(), kind: T::KIND.to_owned(), reason };
+    if item.format > FORMAT {
+        return Err(Error::NewerFormat(item.format));
+    }
+    if item.kind != T::KIND {
+        return Err(unreadable("it is of another kind"));
+    }
+    T::deserialize(&item.data).map_err(|_| unreadable("its attributes are not as they should be"))
+}

@@ -1,0 +1,135 @@
+//! Copies attachments from the carrier, whose links need its credentials, and serves the copies.
+
+use baton_core::{
+    compose::Attachment,
+    id::OrgId,
+    inbound::{Inbound, RemoteMedia},
+    settings::{Channel, Settings},
+    time::after,
+};
+use futures_util::{StreamExt, stream};
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    App, Result,
+    db::{Due, Record, decode},
+    ports::{Download, Item, Key},
+};
+
+/// Each download is held in memory, so only this many run at once for one text.
+const DOWNLOADS_AT_ONCE: usize = 3;
+
+/// A stored file. Its name is 128 random bits, and is all that its link holds.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct StoredFile {
+    org: OrgId,
+    name: String,
+    content_type: String,
+    link_expires_at: Timestamp,
+    delete_at: Timestamp,
+}
+
+fn file_key(name: &str) -> Key {
+    Key::state(format!("file#{name}"), "file")
+}
+
+impl Record for StoredFile {
+    const KIND: &'static str = "file";
+
+    fn key(&self) -> Key {
+        file_key(&self.name)
+    }
+
+    fn due(&self, _: Timestamp) -> Option<Due> {
+        Some(Due::Backstop(self.delete_at))
+    }
+}
+
+/// The type to serve a file as. Anything that a browser would run becomes plain bytes.
+fn harmless_type(claimed: &str) -> String {
+    let essence = claimed.split(';').next().unwrap_or_default().trim().to_ascii_lowercase();
+    let is_plain =
+        essence.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"/.+-".contains(&byte));
+    let is_active = essence.contains("html")
+        || essence.contains("script")
+        || essence.ends_with("xml")
+        || essence.ends_with("xsl");
+    if is_plain && !is_active && essence.contains('/') && essence.len() <= 100 {
+        essence
+    } else {
+        "application/octet-stream".to_owned()
+    }
+}
+
+impl App {
+    /// Copies what it can of a text's media. A text is never held back by a download that fails.
+    pub(crate) async fn copy_media(&self, inbound: &Inbound) -> Result<Vec<Attachment>> {
+        let settings = self.directory.settings(&inbound.org).await?;
+        let Some(channel) = settings.channel(&inbound.channel) else { return Ok(Vec::new()) };
+        let copies: Vec<_> =
+            inbound.arrival.media.iter().map(|it| self.copy(&settings, channel, it)).collect();
+        let results: Vec<_> = stream::iter(copies).buffered(DOWNLOADS_AT_ONCE).collect().await;
+        let log = |error| tracing::warn!(%error, "could not copy an attachment");
+        Ok(results.into_iter().filter_map(|result| result.map_err(log).ok()).collect())
+    }
+
+    async fn copy(
+        &self,
+        settings: &Settings,
+        channel: &Channel,
+        media: &RemoteMedia,
+    ) -> Result<Attachment> {
+        let mut file =
+            self.outside.carrier.download(channel, media, settings.media.max_bytes).await?;
+        file.content_type = harmless_type(&file.content_type);
+        let mut tx = self.db.begin(settings.organization.retention);
+        let stored = StoredFile {
+            org: settings.organization.id.clone(),
+            name: format!("{:032x}", tx.random()),
+            content_type: file.content_type.clone(),
+            link_expires_at: after(tx.now, settings.media.link_lifetime),
+            delete_at: after(tx.now, settings.organization.retention),
+        };
+        // The record goes first, so that no file is ever without one to delete it.
+        tx.put(&stored)?;
+        tx.commit().await?;
+        let bytes = file.bytes.len() as u64;
+        self.outside.files.put(&stored.name, file).await?;
+        let url = format!("{}/media/{}", self.outside.public_url, stored.name);
+        Ok(Attachment { url, content_type: stored.content_type, bytes })
+    }
+
+    /// The file behind a link, while the link lasts.
+    pub async fn media(&self, name: &str) -> Result<Option<Download>> {
+        if !baton_core::id::is_well_formed(name) {
+            return Ok(None);
+        }
+        let stored: Option<StoredFile> = self.db.get(&file_key(name)).await?;
+        match stored.filter(|stored| self.now() < stored.link_expires_at) {
+            Some(stored) => Ok(self.outside.files.download(name, &stored.content_type).await?),
+            None => Ok(None),
+        }
+    }
+
+    pub(crate) async fn delete_file(&self, item: &Item) -> Result<()> {
+        let stored: StoredFile = decode(item)?;
+        self.outside.files.delete(&stored.name).await?;
+        let mut change = self.change(&stored.org).await?;
+        change.tx.delete(stored.key());
+        change.commit().await
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::harmless_type;
+
+    #[test]
+    fn nothing_that_a_browser_would_run_keeps_its_type() {
+        assert_eq!(harmless_type("Image/JPEG; q=1"), "image/jpeg");
+        for active in ["text/html", "image/svg+xml", "text/javascript", "a/b\r\nX: y", ""] {
+            assert_eq!(harmless_type(active), "application/octet-stream", "{active}");
+        }
+    }
+}

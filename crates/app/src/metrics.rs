@@ -1,0 +1,21 @@
+//! The few things that are counted. Each is a log event that the runtime may turn into a metric.
+
+/// The `tracing` target of counts.
+pub const TARGET: &str = "metric";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Metric {
+    Sweeps,
+    TextsReceived,
+    CasesUnanswered,
+    SendsFailed,
+    EmailsDeadLettered,
+    /// A request or a piece of work failed, and the function itself did not.
+    Failures,
+}
+
+impl Metric {
+    pub fn count(self) {
+        tracing::info!(target: TARGET, metric = ?self);
+    }
+}

@@ -1,0 +1,58 @@
+//! Whoever carries texts and calls. A new provider is a new implementation of this.
+
+use async_trait::async_trait;
+use baton_core::{
+    address::Address,
+    compose::Content,
+    id::{MessageId, Sid},
+    inbound::RemoteMedia,
+    outbound::{Outcome, Route},
+    settings::Channel,
+};
+use jiff::{SignedDuration, Timestamp};
+
+use super::{File, PortError};
+
+/// One attempt, already recorded.
+pub struct Sending<'a> {
+    pub message: &'a MessageId,
+    pub attempt: usize,
+    pub route: &'a Route,
+    pub content: &'a Content,
+    /// How long the carrier may hold it before it is no longer worth sending.
+    pub valid_for: Option<SignedDuration>,
+}
+
+/// A message in the carrier's own records.
+#[derive(Clone, Debug)]
+pub struct Trace {
+    pub sid: Sid,
+    pub body: String,
+    pub outcome: Outcome,
+}
+
+#[async_trait]
+pub trait Carrier: Send + Sync {
+    /// Whether the channel has credentials.
+    async fn is_ready(&self, channel: &Channel) -> Result<bool, PortError>;
+
+    /// Returns within [`baton_core::outbound::SEND_TIMEOUT`].
+    async fn send(&self, channel: &Channel, sending: Sending<'_>) -> (Option<Sid>, Outcome);
+
+    async fn fetch(&self, channel: &Channel, sid: &Sid) -> Result<Trace, PortError>;
+
+    /// Everything sent from the channel to one recipient since then, oldest first.
+    async fn sent_to(
+        &self,
+        channel: &Channel,
+        to: &Address,
+        since: Timestamp,
+    ) -> Result<Vec<Trace>, PortError>;
+
+    async fn download(
+        &self,
+        channel: &Channel,
+        media: &RemoteMedia,
+        max_bytes: u64,
+    ) -> Result<File, PortError>;
+}

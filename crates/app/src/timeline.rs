@@ -1,0 +1,110 @@
+//! Reads cases and their history back.
+
+use baton_core::{
+    address::Address,
+    case::{Case, Status},
+    code::Code,
+    history::Entry,
+    id::{CaseId, OperatorId, OrgId},
+    inbound::Inbound,
+    outbound::Outbound,
+};
+use jiff::Timestamp;
+
+use crate::{
+    App, Result,
+    cases::{CodeClaim, code_key},
+    change::{HISTORY_PREFIX, HistoryPage},
+    db::{Page, Record},
+    ports::{Range, Table},
+    records::{case_key, case_list, inbound_key, outbound_key},
+};
+
+#[derive(Clone, Debug, Default)]
+pub struct CaseFilter {
+    pub status: Option<Status>,
+    /// Someone who holds the case, held it or was alerted to it.
+    pub operator: Option<OperatorId>,
+    pub customer: Option<Address>,
+    pub since: Option<Timestamp>,
+    pub until: Option<Timestamp>,
+}
+
+impl CaseFilter {
+    fn admits(&self, case: &Case) -> bool {
+        let customer = case.about.customer.as_ref().map(Address::person);
+        self.status.is_none_or(|status| case.status() == status)
+            && self
+                .operator
+                .as_ref()
+                .is_none_or(|id| case.seats().get(id).is_some_and(|it| it.knows_the_case()))
+            && self.customer.as_ref().is_none_or(|wanted| customer == Some(wanted.person()))
+    }
+}
+
+/// A stretch of one case's history. Each list is oldest first.
+#[derive(Debug)]
+pub struct Timeline {
+    pub entries: Vec<Entry>,
+    pub received: Vec<Inbound>,
+    pub sent: Vec<Outbound>,
+    /// Leads to what came before this stretch.
+    pub earlier: Option<String>,
+}
+
+impl App {
+    /// Newest first. It reads `limit` cases and returns those that fit.
+    pub async fn cases(
+        &self,
+        org: &OrgId,
+        filter: &CaseFilter,
+        cursor: Option<&str>,
+        limit: usize,
+    ) -> Result<Page<Case>> {
+        let listing = case_list(org).between(filter.since, filter.until).page(cursor, limit);
+        Ok(self.db.list(listing).await?.filter(|case| filter.admits(case)))
+    }
+
+    pub async fn case(&self, org: &OrgId, id: &CaseId) -> Result<Option<Case>> {
+        self.db.get(&case_key(org, id)).await
+    }
+
+    /// The case that has this code, or had it last.
+    pub async fn case_by_code(&self, org: &OrgId, code: Code) -> Result<Option<Case>> {
+        match self.db.get::<CodeClaim>(&code_key(org, code)).await? {
+            Some(claim) => self.case(org, &claim.case).await,
+            None => Ok(None),
+        }
+    }
+
+    /// What the latest `commits` did to the case, or those before the cursor.
+    pub async fn timeline(
+        &self,
+        case: &Case,
+        cursor: Option<&str>,
+        commits: usize,
+    ) -> Result<Timeline> {
+        let range = Range::new(Table::State, case.key().pk, commits + 1).prefixed(HISTORY_PREFIX);
+        let mut range = Range { descending: true, ..range };
+        if let Some(cursor) = cursor {
+            range.resume_after(format!("{HISTORY_PREFIX}{cursor}"));
+        }
+        let mut pages: Vec<HistoryPage> = self.db.query(range).await?;
+        let has_more = pages.len() > commits;
+        pages.truncate(commits);
+        let earlier =
+            pages.last().filter(|_| has_more).map(|page| page.key().sk.replace(HISTORY_PREFIX, ""));
+        pages.reverse();
+        let org = &case.about.org;
+        let received: Vec<_> =
+            pages.iter().flat_map(|it| &it.received).map(|id| inbound_key(org, id)).collect();
+        let sent: Vec<_> =
+            pages.iter().flat_map(|it| &it.sent).map(|id| outbound_key(org, id)).collect();
+        Ok(Timeline {
+            received: self.db.get_all(&received).await?,
+            sent: self.db.get_all(&sent).await?,
+            entries: pages.into_iter().flat_map(|page| page.entries).collect(),
+            earlier,
+        })
+    }
+}

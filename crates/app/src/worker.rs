@@ -1,0 +1,84 @@
+//! Does whatever a due record asks for, and sweeps up what the queue has missed.
+
+use baton_core::{
+    case::Case,
+    desk::Desk,
+    email::Email,
+    outbound::Outbound,
+    time::{after, from_sort_key, seconds, sort_key},
+};
+use futures_util::future::join_all;
+use jiff::SignedDuration;
+use tracing::Instrument;
+
+use crate::{
+    App, Error, Result,
+    db::{DUE_SHARDS, Record, due_at, due_partition},
+    inbox::Unrouted,
+    media::StoredFile,
+    metrics::Metric,
+    outbox::Overflow,
+    ports::{Index, Item, Range, Table, Wake},
+    roster::PresenceChange,
+};
+
+/// How often each runtime calls [`App::sweep`].
+pub const SWEEP_EVERY: SignedDuration = seconds(60);
+/// The sweep also wakes what falls due before the next one, so that it happens on time.
+const SWEEP_AHEAD: SignedDuration = seconds(75);
+/// The most that one sweep wakes in each shard. The oldest go first.
+const SWEEP_LIMIT: usize = 2000;
+
+impl App {
+    /// Looks at one record, and does what is due. Safe to repeat, and to run twice at once.
+    pub async fn work(&self, wake: &Wake) -> Result<()> {
+        let app = Self { db: self.db.following(wake), ..self.clone() };
+        let Some(item) = app.db.store.get(&wake.key).await? else { return Ok(()) };
+        let Some(due) = due_at(&item) else { return Ok(()) };
+        if due > app.now() {
+            // The queue's clock may run a little ahead of ours.
+            if due <= wake.at {
+                app.db.wake(vec![(item.key, due)]).await;
+            }
+            return Ok(());
+        }
+        let empty = tracing::field::Empty;
+        let span =
+            tracing::info_span!("work", kind = item.kind, case_id = empty, message_id = empty);
+        app.dispatch(item).instrument(span).await
+    }
+
+    async fn dispatch(&self, item: Item) -> Result<()> {
+        match item.kind.as_str() {
+            Unrouted::KIND => self.route_inbox(&item).await,
+            Outbound::KIND => self.deliver(item).await,
+            Case::KIND => self.tick_case(&item).await,
+            Desk::KIND => self.expire_kept_text(&item).await,
+            PresenceChange::KIND => self.spread_presence_change(&item).await,
+            Overflow::KIND => self.line_up_overflow(&item).await,
+            Email::KIND => self.send_email(&item).await,
+            StoredFile::KIND => self.delete_file(&item).await,
+            _ => Err(Error::Unreadable { key: item.key, kind: item.kind, reason: "no such work" }),
+        }
+    }
+
+    /// Wakes everything that is overdue or about to fall due, and returns how much that was.
+    pub async fn sweep(&self) -> Result<usize> {
+        let shards = join_all((0..DUE_SHARDS).map(|shard| self.sweep_shard(shard))).await;
+        let woken = shards.into_iter().sum::<Result<usize>>()?;
+        Metric::Sweeps.count();
+        Ok(woken)
+    }
+
+    async fn sweep_shard(&self, shard: u64) -> Result<usize> {
+        let now = self.now();
+        let below = Some(sort_key(after(now, SWEEP_AHEAD)));
+        let range = Range { below, ..Range::new(Table::State, due_partition(shard), SWEEP_LIMIT) };
+        let entries = self.db.store.query_index(Index::Due, &range).await?;
+        let count = entries.len();
+        let due =
+            entries.into_iter().map(|entry| (entry.key, from_sort_key(&entry.sk).unwrap_or(now)));
+        self.db.try_wake(due.collect()).await?;
+        Ok(count)
+    }
+}
