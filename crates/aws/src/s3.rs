@@ -1,0 +1,57 @@
+//! The files port, on a private S3 bucket.
+
+use std::time::Duration;
+
+use async_trait::async_trait;
+use aws_config::SdkConfig;
+use aws_sdk_s3::{Client, config::RequestChecksumCalculation, presigning::PresigningConfig};
+use baton_app::ports::{Download, File, Files, PortError, timed};
+
+use crate::{attempts_of, failed};
+
+/// Baton's own link lasts; the one that it redirects to need only outlast the download's start.
+const LINK_LIFETIME: Duration = Duration::from_secs(300);
+
+pub struct S3Files {
+    client: Client,
+    bucket: String,
+}
+
+impl S3Files {
+    pub(crate) fn new(config: &SdkConfig, bucket: &str) -> Self {
+        let config = aws_sdk_s3::config::Builder::from(config)
+            .force_path_style(config.endpoint_url().is_some())
+            .request_checksum_calculation(RequestChecksumCalculation::WhenRequired)
+            .timeout_config(attempts_of(Duration::from_secs(8)));
+        Self { client: Client::from_conf(config.build()), bucket: bucket.to_owned() }
+    }
+}
+
+#[async_trait]
+impl Files for S3Files {
+    async fn put(&self, name: &str, file: File) -> Result<(), PortError> {
+        let request =
+            self.client.put_object().bucket(&self.bucket).key(name).content_type(file.content_type);
+        let answer = timed("s3.PutObject", request.body(file.bytes.into()).send()).await;
+        answer.map(drop).map_err(|error| failed("s3.PutObject", error))
+    }
+
+    /// A redirect, because a Lambda function's answer is limited to 6 MB.
+    async fn download(&self, name: &str, _: &str) -> Result<Option<Download>, PortError> {
+        let lifetime = PresigningConfig::expires_in(LINK_LIFETIME)
+            .map_err(|error| PortError::new("sign a link", error))?;
+        let link =
+            self.client.get_object().bucket(&self.bucket).key(name).presigned(lifetime).await;
+        Ok(Some(Download::Redirect(
+            link.map_err(|error| failed("sign a link", error))?.uri().to_owned(),
+        )))
+    }
+
+    async fn delete(&self, name: &str) -> Result<(), PortError> {
+        let request = self.client.delete_object().bucket(&self.bucket).key(name);
+        timed("s3.DeleteObject", request.send())
+            .await
+            .map(drop)
+            .map_err(|error| failed("s3.DeleteObject", error))
+    }
+}

@@ -1,0 +1,79 @@
+//! Sends finished MIME messages through SES.
+
+use async_trait::async_trait;
+use aws_config::{SdkConfig, retry::RetryConfig};
+use aws_sdk_ses::{Client, error::ProvideErrorMetadata, types::RawMessage};
+use baton_app::ports::{MimeSender, timed};
+use baton_core::email::{MailError, PROVIDER_TIMEOUT};
+use tokio::sync::OnceCell;
+
+use crate::{attempts_of, command_config, failed};
+
+const CALL: &str = "ses.SendRawEmail";
+
+pub struct Ses(OnceCell<Client>);
+
+/// SES has no idempotency token, so retrying is left to the email queue, which counts.
+fn client(config: &SdkConfig) -> Client {
+    let config = aws_sdk_ses::config::Builder::from(config)
+        .retry_config(RetryConfig::disabled())
+        .timeout_config(attempts_of(PROVIDER_TIMEOUT.unsigned_abs()));
+    Client::from_conf(config.build())
+}
+
+impl Ses {
+    pub fn new(config: &SdkConfig) -> Self {
+        Self(client(config).into())
+    }
+
+    /// Looks for AWS credentials only when the first email needs them.
+    pub fn on_demand() -> Self {
+        Self(OnceCell::new())
+    }
+}
+
+#[async_trait]
+impl MimeSender for Ses {
+    async fn send(&self, from: &str, to: &str, mime: Vec<u8>) -> Result<(), MailError> {
+        let client = self.0.get_or_init(|| async { client(&command_config().await) }).await;
+        let message = RawMessage::builder().data(mime.into()).build();
+        let message = message.map_err(|error| MailError::Permanent(error.to_string()))?;
+        let request = client.send_raw_email().source(from).destinations(to).raw_message(message);
+        timed(CALL, request.send()).await.map(drop).map_err(|error| {
+            let kind =
+                classify(error.code().unwrap_or_default(), error.message().unwrap_or_default());
+            kind(failed(CALL, error).to_string())
+        })
+    }
+}
+
+fn classify(code: &str, message: &str) -> fn(String) -> MailError {
+    match code.trim_end_matches("Exception") {
+        // The daily quota and the rate limit share a code.
+        "Throttling" if message.to_lowercase().contains("daily") => MailError::Quota,
+        "MessageRejected"
+        | "InvalidParameterValue"
+        | "MailFromDomainNotVerified"
+        | "ConfigurationSetDoesNotExist"
+        | "ConfigurationSetSendingPaused"
+        | "AccountSendingPaused" => MailError::Permanent,
+        _ => MailError::Temporary,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_daily_quota_is_told_from_the_rate_limit() {
+        let kind = |code, message| classify(code, message)(String::new());
+        assert!(matches!(kind("Throttling", "Daily message quota exceeded."), MailError::Quota(_)));
+        assert!(matches!(
+            kind("Throttling", "Maximum sending rate exceeded."),
+            MailError::Temporary(_)
+        ));
+        assert!(matches!(kind("AccountSendingPausedException", ""), MailError::Permanent(_)));
+        assert!(matches!(kind("", ""), MailError::Temporary(_)));
+    }
+}

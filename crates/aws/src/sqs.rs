@@ -1,0 +1,61 @@
+//! The queue port, as delayed SQS messages.
+
+use async_trait::async_trait;
+use aws_config::SdkConfig;
+use aws_sdk_sqs::{Client, types::SendMessageBatchRequestEntry};
+use baton_app::ports::{MAX_WAKE_DELAY, PortError, Queue, Wake, timed};
+use futures_util::future::join_all;
+use jiff::Timestamp;
+
+use crate::failed;
+
+const CALL: &str = "sqs.SendMessageBatch";
+const BATCH: usize = 10;
+const BATCHES_AT_ONCE: usize = 5;
+
+pub struct SqsQueue {
+    client: Client,
+    url: String,
+}
+
+/// Whole seconds, rounded up so that a wake is never early.
+fn delay(wake: &Wake, now: Timestamp) -> i32 {
+    let seconds = now.duration_until(wake.at).as_secs_f64().ceil();
+    seconds.clamp(0.0, MAX_WAKE_DELAY.as_secs_f64()) as i32
+}
+
+impl SqsQueue {
+    pub(crate) fn new(config: &SdkConfig, url: &str) -> Self {
+        Self { client: Client::new(config), url: url.to_owned() }
+    }
+
+    async fn send_batch(&self, wakes: &[Wake]) -> Result<(), PortError> {
+        let mut request = self.client.send_message_batch().queue_url(&self.url);
+        for (index, wake) in wakes.iter().enumerate() {
+            let entry = SendMessageBatchRequestEntry::builder()
+                .id(index.to_string())
+                .message_body(
+                    serde_json::to_string(wake).map_err(|error| PortError::new(CALL, error))?,
+                )
+                .delay_seconds(delay(wake, Timestamp::now()));
+            request = request.entries(entry.build().map_err(|error| PortError::new(CALL, error))?);
+        }
+        let answer = timed(CALL, request.send()).await.map_err(|error| failed(CALL, error))?;
+        answer
+            .failed()
+            .first()
+            .map_or(Ok(()), |entry| Err(PortError::new(CALL, entry.code().to_owned())))
+    }
+}
+
+#[async_trait]
+impl Queue for SqsQueue {
+    async fn send(&self, wakes: Vec<Wake>) -> Result<(), PortError> {
+        let mut result = Ok(());
+        for round in wakes.chunks(BATCH * BATCHES_AT_ONCE) {
+            let sent = join_all(round.chunks(BATCH).map(|batch| self.send_batch(batch))).await;
+            result = sent.into_iter().fold(result, Result::and);
+        }
+        result
+    }
+}

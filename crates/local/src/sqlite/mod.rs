@@ -1,0 +1,131 @@
+//! The store port, on SQLite.
+
+mod rows;
+mod writer;
+
+use std::{
+    path::{Path, PathBuf},
+    sync::{Arc, Mutex, PoisonError},
+    time::Duration,
+};
+
+use async_trait::async_trait;
+use baton_app::{
+    db::FORMAT,
+    ports::{
+        Index, IndexEntry, Item, Key, PortError, Range, Store, StoreError, Write, check_limits,
+    },
+};
+use jiff::Timestamp;
+use rusqlite::Connection;
+use tokio::sync::Semaphore;
+use writer::{Job, Writer};
+
+use crate::FolderError;
+
+const READERS: usize = 4;
+/// How long to wait for another process, such as `baton key create`, to finish writing.
+const BUSY_TIMEOUT: Duration = Duration::from_secs(5);
+
+#[derive(Clone)]
+pub struct SqliteStore(Arc<Shared>);
+
+struct Shared {
+    path: PathBuf,
+    idle_readers: Mutex<Vec<Connection>>,
+    reading: Semaphore,
+    writer: Writer,
+}
+
+fn connect(path: &Path) -> rusqlite::Result<Connection> {
+    let connection = Connection::open(path)?;
+    connection.busy_timeout(BUSY_TIMEOUT)?;
+    connection.set_prepared_statement_cache_capacity(32);
+    Ok(connection)
+}
+
+fn unavailable(error: impl ToString) -> StoreError {
+    PortError::new("SQLite", error.to_string()).into()
+}
+
+impl SqliteStore {
+    pub(crate) fn open(path: &Path) -> Result<Self, FolderError> {
+        let failed = |error| FolderError::Database(path.to_owned(), error);
+        let connection = connect(path).map_err(failed)?;
+        let format: u32 = connection
+            .pragma_query_value(None, "user_version", |row| row.get(0))
+            .map_err(failed)?;
+        if format > FORMAT {
+            return Err(FolderError::NewerFormat(path.to_owned(), format));
+        }
+        // FULL syncs the log at each commit, so that a 200 survives a power cut. `fullfsync` makes
+        // macOS keep that promise too.
+        let durable =
+            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;";
+        connection.execute_batch(durable).map_err(failed)?;
+        if format < FORMAT {
+            let create = format!(
+                "BEGIN IMMEDIATE; {} PRAGMA user_version = {FORMAT}; COMMIT;",
+                rows::SCHEMA
+            );
+            connection.execute_batch(&create).map_err(failed)?;
+        }
+        Ok(Self(Arc::new(Shared {
+            path: path.to_owned(),
+            idle_readers: Mutex::default(),
+            reading: Semaphore::new(READERS),
+            writer: Writer::start(connection)
+                .map_err(|error| FolderError::Io(path.to_owned(), error))?,
+        })))
+    }
+
+    /// Deletes what has expired, as DynamoDB's TTL does, a batch at a time so that texts get in.
+    pub async fn delete_expired(&self, now: Timestamp) -> Result<(), StoreError> {
+        while self.0.writer.run(Job::DeleteExpired(now.as_second())).await? > 0 {}
+        Ok(())
+    }
+
+    async fn read<T: Send + 'static>(
+        &self,
+        read: impl FnOnce(&Connection) -> rusqlite::Result<T> + Send + 'static,
+    ) -> Result<T, StoreError> {
+        let _turn = self.0.reading.acquire().await.map_err(unavailable)?;
+        let shared = self.0.clone();
+        let task = tokio::task::spawn_blocking(move || {
+            let idle = || shared.idle_readers.lock().unwrap_or_else(PoisonError::into_inner);
+            let reused = idle().pop();
+            let connection = reused.map_or_else(|| connect(&shared.path), Ok)?;
+            let result = read(&connection);
+            idle().push(connection);
+            result
+        });
+        task.await.map_err(unavailable)?.map_err(unavailable)
+    }
+}
+
+#[async_trait]
+impl Store for SqliteStore {
+    async fn get(&self, key: &Key) -> Result<Option<Item>, StoreError> {
+        let key = key.clone();
+        self.read(move |connection| rows::get(connection, &key)).await
+    }
+
+    async fn commit(&self, writes: Vec<Write>) -> Result<(), StoreError> {
+        check_limits(&writes)?;
+        self.0.writer.run(Job::Commit(writes)).await.map(drop)
+    }
+
+    async fn query(&self, range: &Range) -> Result<Vec<Item>, StoreError> {
+        let range = range.clone();
+        self.read(move |connection| rows::query(connection, &range)).await
+    }
+
+    async fn query_index(
+        &self,
+        index: Index,
+        range: &Range,
+    ) -> Result<Vec<IndexEntry>, StoreError> {
+        let range = range.clone();
+        self.read(move |connection| rows::query_index(connection, index, &range)).await
+    }
+}

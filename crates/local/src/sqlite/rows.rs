@@ -1,0 +1,140 @@
+//! Items as rows: the schema and every statement.
+
+use baton_app::ports::{Condition, Index, IndexEntry, IndexKey, Item, Key, Range, Table, Write};
+use rusqlite::{Connection, OptionalExtension, Result, Row, params};
+
+pub(super) const SCHEMA: &str = "
+    CREATE TABLE IF NOT EXISTS items (
+        tbl TEXT NOT NULL, pk TEXT NOT NULL, sk TEXT NOT NULL,
+        kind TEXT NOT NULL, format INTEGER NOT NULL, version TEXT NOT NULL,
+        expires_at INTEGER, due_pk TEXT, due_sk TEXT, list_pk TEXT, list_sk TEXT,
+        data TEXT NOT NULL,
+        PRIMARY KEY (tbl, pk, sk)
+    ) STRICT;
+    CREATE INDEX IF NOT EXISTS due ON items (tbl, due_pk, due_sk) WHERE due_pk IS NOT NULL;
+    CREATE INDEX IF NOT EXISTS list ON items (tbl, list_pk, list_sk) WHERE list_pk IS NOT NULL;
+    CREATE INDEX IF NOT EXISTS expiry ON items (expires_at) WHERE expires_at IS NOT NULL;
+";
+const COLUMNS: &str =
+    "pk, sk, kind, format, version, expires_at, due_pk, due_sk, list_pk, list_sk, data";
+const BY_KEY: &str = "tbl = ?1 AND pk = ?2 AND sk = ?3";
+
+fn name(table: Table) -> &'static str {
+    match table {
+        Table::State => "state",
+        Table::Directory => "directory",
+    }
+}
+
+fn by_key(key: &Key) -> [&str; 3] {
+    [name(key.table), &key.pk, &key.sk]
+}
+
+fn item(table: Table, row: &Row<'_>) -> Result<Item> {
+    let index = |at: usize| -> Result<_> {
+        let (pk, sk): (Option<String>, Option<String>) = (row.get(at)?, row.get(at + 1)?);
+        Ok(pk.zip(sk).map(|(pk, sk)| IndexKey { pk, sk }))
+    };
+    let data = String::from_utf8_lossy(row.get_ref(10)?.as_bytes()?);
+    Ok(Item {
+        key: Key { table, pk: row.get(0)?, sk: row.get(1)? },
+        kind: row.get(2)?,
+        format: row.get(3)?,
+        version: row.get(4)?,
+        expires_at: row.get(5)?,
+        due: index(6)?,
+        listed: index(8)?,
+        // Damage must not fail a whole query. It shows when the one item is decoded.
+        data: serde_json::from_str(&data).unwrap_or_else(|_| data.into()),
+    })
+}
+
+pub(super) fn get(connection: &Connection, key: &Key) -> Result<Option<Item>> {
+    let mut statement =
+        connection.prepare_cached(&format!("SELECT {COLUMNS} FROM items WHERE {BY_KEY}"))?;
+    statement.query_row(by_key(key), |row| item(key.table, row)).optional()
+}
+
+pub(super) fn query(connection: &Connection, range: &Range) -> Result<Vec<Item>> {
+    select(connection, COLUMNS, ("pk", "sk"), range, |row| item(range.table, row))
+}
+
+pub(super) fn query_index(
+    connection: &Connection,
+    index: Index,
+    range: &Range,
+) -> Result<Vec<IndexEntry>> {
+    let (pk, sk) = match index {
+        Index::Due => ("due_pk", "due_sk"),
+        Index::List => ("list_pk", "list_sk"),
+    };
+    select(connection, &format!("{sk}, pk, sk"), (pk, sk), range, |row| {
+        Ok(IndexEntry {
+            sk: row.get(0)?,
+            key: Key { table: range.table, pk: row.get(1)?, sk: row.get(2)? },
+        })
+    })
+}
+
+fn select<T>(
+    connection: &Connection,
+    columns: &str,
+    (pk, sk): (&str, &str),
+    range: &Range,
+    read: impl FnMut(&Row<'_>) -> Result<T>,
+) -> Result<Vec<T>> {
+    let below = if range.below.is_some() { format!("AND {sk} < ?4") } else { String::new() };
+    let order = if range.descending { "DESC" } else { "ASC" };
+    let mut statement = connection.prepare_cached(&format!(
+        "SELECT {columns} FROM items WHERE tbl = ?1 AND {pk} = ?2 AND {sk} > ?3 {below} ORDER BY {sk} {order} LIMIT ?5"
+    ))?;
+    let (above, limit) =
+        (range.above.as_deref().unwrap_or_default(), i64::try_from(range.limit).unwrap_or(-1));
+    statement
+        .query_map(params![name(range.table), range.pk, above, range.below, limit], read)?
+        .collect()
+}
+
+/// Applies all the writes and returns true, or none if a condition fails.
+pub(super) fn commit(connection: &Connection, writes: &[Write]) -> Result<bool> {
+    let mut version =
+        connection.prepare_cached(&format!("SELECT version FROM items WHERE {BY_KEY}"))?;
+    for write in writes.iter().filter(|write| *write.condition() != Condition::Any) {
+        let stored: Option<String> =
+            version.query_row(by_key(write.key()), |row| row.get(0)).optional()?;
+        if !write.condition().holds_for(stored.as_deref()) {
+            return Ok(false);
+        }
+    }
+    for write in writes {
+        match write {
+            Write::Put(item, _) => put(connection, item)?,
+            Write::Delete(key, _) => {
+                connection
+                    .prepare_cached(&format!("DELETE FROM items WHERE {BY_KEY}"))?
+                    .execute(by_key(key))?;
+            }
+            Write::Check(..) => {}
+        }
+    }
+    Ok(true)
+}
+
+fn put(connection: &Connection, item: &Item) -> Result<()> {
+    let Item { key, kind, format, version, expires_at, due, listed, data } = item;
+    let (due_pk, due_sk) = due.as_ref().map(|it| (&it.pk, &it.sk)).unzip();
+    let (list_pk, list_sk) = listed.as_ref().map(|it| (&it.pk, &it.sk)).unzip();
+    let sql =
+        format!("REPLACE INTO items (tbl, {COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)");
+    let (table, data) = (name(key.table), data.to_string());
+    let values = params![
+        table, key.pk, key.sk, kind, format, version, expires_at, due_pk, due_sk, list_pk, list_sk,
+        data
+    ];
+    connection.prepare_cached(&sql)?.execute(values).map(drop)
+}
+
+pub(super) fn delete_expired(connection: &Connection, second: i64) -> Result<usize> {
+    let sql = "DELETE FROM items WHERE rowid IN (SELECT rowid FROM items WHERE expires_at <= ?1 LIMIT 500)";
+    connection.execute(sql, [second])
+}

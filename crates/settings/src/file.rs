@@ -1,0 +1,143 @@
+//! The settings file, as it is written. `docs/settings.md` explains each key.
+
+use std::collections::BTreeMap;
+
+use baton_core::settings::{SmtpSecurity, Via};
+use serde::Deserialize;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct SettingsFile {
+    pub(crate) organization: Organization,
+    pub(crate) operators: Vec<Operator>,
+    pub(crate) chains: Vec<Chain>,
+    pub(crate) channels: Vec<Channel>,
+    #[serde(default)]
+    pub(crate) cases: Cases,
+    #[serde(default)]
+    pub(crate) media: Media,
+    #[serde(default)]
+    pub(crate) email: Email,
+    #[serde(default)]
+    pub(crate) wording: BTreeMap<String, String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Organization {
+    pub(crate) id: String,
+    pub(crate) name: String,
+    pub(crate) timezone: String,
+    pub(crate) region: Option<String>,
+    pub(crate) email: String,
+    pub(crate) retention: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Operator {
+    pub(crate) id: String,
+    pub(crate) name: String,
+    pub(crate) phone: String,
+    pub(crate) whatsapp: Option<String>,
+    pub(crate) email: Option<String>,
+    #[serde(default)]
+    pub(crate) shifts: Vec<Shift>,
+    #[serde(default)]
+    pub(crate) overrides: Vec<Override>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Shift {
+    pub(crate) days: String,
+    pub(crate) from: String,
+    pub(crate) to: String,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Override {
+    pub(crate) from: String,
+    pub(crate) to: String,
+    pub(crate) on_duty: bool,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Chain {
+    pub(crate) id: String,
+    pub(crate) ack_timeout: Option<String>,
+    #[serde(default)]
+    pub(crate) repeat: u32,
+    pub(crate) steps: Vec<Step>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Step {
+    pub(crate) notify: Vec<String>,
+    #[serde(default)]
+    pub(crate) via: Via,
+    pub(crate) ack_timeout: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Channel {
+    pub(crate) id: String,
+    pub(crate) address: String,
+    pub(crate) chain: String,
+    pub(crate) credentials: Option<String>,
+    #[serde(default)]
+    pub(crate) first_answer: bool,
+    #[serde(default)]
+    pub(crate) after_hours_answer: bool,
+    pub(crate) template: Option<String>,
+    pub(crate) sms_fallback: Option<String>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Cases {
+    pub(crate) remind_after: Option<String>,
+    pub(crate) return_after: Option<String>,
+    pub(crate) close_after: Option<String>,
+    pub(crate) close_unanswered_after: Option<String>,
+    pub(crate) keep_text_for: Option<String>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Media {
+    pub(crate) max_megabytes: Option<u32>,
+    pub(crate) link_lifetime: Option<String>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Email {
+    pub(crate) from: Option<String>,
+    pub(crate) from_name: Option<String>,
+    pub(crate) reply_to: Option<String>,
+    pub(crate) providers: Option<Vec<Provider>>,
+    pub(crate) smtp: Option<Smtp>,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Provider {
+    Ses,
+    Smtp,
+    Files,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Smtp {
+    pub(crate) host: String,
+    pub(crate) port: Option<u16>,
+    #[serde(default)]
+    pub(crate) security: SmtpSecurity,
+    pub(crate) username: Option<String>,
+}

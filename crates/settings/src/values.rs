@@ -1,0 +1,176 @@
+//! Checks single values, and collects what is wrong with them.
+//!
+//! A bad value is noted and replaced by a stand-in, so that one run reports every mistake.
+
+use std::{collections::BTreeSet, ops::RangeInclusive};
+
+use baton_core::{address::Address, id, time};
+use jiff::{
+    SignedDuration, SpanRelativeTo, Timestamp, civil, fmt::friendly::SpanParser, tz::TimeZone,
+};
+
+use crate::{
+    phone::NotANumber,
+    problem::{Finding, suggest},
+};
+
+/// Whether `text` is one plain ASCII address, as SES requires.
+pub fn is_email(text: &str) -> bool {
+    let Some((user, domain)) = text.split_once('@') else { return false };
+    let dotted = |text: &str, marks: &str| {
+        let allowed = |c: char| c.is_ascii_alphanumeric() || marks.contains(c);
+        text.split('.').all(|part| !part.is_empty() && part.chars().all(allowed))
+    };
+    text.len() <= 254
+        && user.len() <= 64
+        && domain.contains('.')
+        && dotted(user, "!#$%&'*+-/=?^_`{|}~")
+        && dotted(domain, "-")
+}
+
+/// An instant with an offset, or a date or date and time on the wall clock of `zone`.
+pub fn parse_time(text: &str, zone: &TimeZone) -> Option<Timestamp> {
+    let text = text.trim();
+    text.parse().ok().or_else(|| zone.to_timestamp(text.parse::<civil::DateTime>().ok()?).ok())
+}
+
+#[derive(Default)]
+pub(crate) struct Checker {
+    pub(crate) findings: Vec<Finding>,
+}
+
+impl Checker {
+    pub(crate) fn error(&mut self, path: &str, message: impl Into<String>, fix: impl Into<String>) {
+        self.findings.push(Finding {
+            path: path.to_owned(),
+            message: message.into(),
+            fix: fix.into(),
+            is_warning: false,
+        });
+    }
+
+    pub(crate) fn warn(&mut self, path: &str, message: impl Into<String>, fix: impl Into<String>) {
+        self.findings.push(Finding {
+            path: path.to_owned(),
+            message: message.into(),
+            fix: fix.into(),
+            is_warning: true,
+        });
+    }
+
+    pub(crate) fn id(&mut self, path: &str, text: &str) -> String {
+        if !id::is_well_formed(text) {
+            self.error(
+                path,
+                format!("{text:?} cannot be an id"),
+                "use up to 64 letters, digits, - and _",
+            );
+        }
+        text.to_owned()
+    }
+
+    /// Checks that each of a list's `values` for `key` is different.
+    pub(crate) fn unique<'a>(
+        &mut self,
+        list: &str,
+        key: &str,
+        values: impl Iterator<Item = &'a str>,
+    ) {
+        let mut seen = BTreeSet::new();
+        for (index, value) in values.enumerate() {
+            if !seen.insert(value) {
+                let message = format!("two {list} have the {key} `{value}`");
+                self.error(
+                    &format!("{list}.{index}.{key}"),
+                    message,
+                    format!("give each its own {key}"),
+                );
+            }
+        }
+    }
+
+    pub(crate) fn one_of(&mut self, path: &str, what: &str, value: &str, known: &[&str]) {
+        if !known.contains(&value) {
+            self.error(
+                path,
+                format!("there is no {what} `{value}`"),
+                suggest(value, known.iter().copied()),
+            );
+        }
+    }
+
+    pub(crate) fn count(
+        &mut self,
+        path: &str,
+        what: &str,
+        count: usize,
+        allowed: RangeInclusive<usize>,
+    ) {
+        if !allowed.contains(&count) {
+            self.error(
+                path,
+                format!("there are {count} {what}"),
+                format!("use from {} to {}", allowed.start(), allowed.end()),
+            );
+        }
+    }
+
+    pub(crate) fn name(&mut self, path: &str, text: &str) -> String {
+        let name = text.trim();
+        if name.is_empty() || name.chars().count() > 100 || name.contains(char::is_control) {
+            self.error(path, "this cannot be a name", "use one line of 1 to 100 characters");
+        }
+        name.to_owned()
+    }
+
+    pub(crate) fn email(&mut self, path: &str, text: &str) -> String {
+        if !is_email(text.trim()) {
+            self.error(
+                path,
+                format!("{text:?} is not an email address"),
+                "write one address, such as owner@example.com",
+            );
+        }
+        text.trim().to_owned()
+    }
+
+    pub(crate) fn address(
+        &mut self,
+        path: &str,
+        text: &str,
+        read: Result<Address, NotANumber>,
+    ) -> Address {
+        read.unwrap_or_else(|_| {
+            let fix = "include the area code, as in (202) 555-0101, or the country code, as in +12025550101";
+            self.error(path, format!("{text:?} is not a complete phone number"), fix);
+            Address::new(text)
+        })
+    }
+
+    pub(crate) fn duration(
+        &mut self,
+        path: &str,
+        text: &Option<String>,
+        default: SignedDuration,
+        allowed: RangeInclusive<SignedDuration>,
+    ) -> SignedDuration {
+        let Some(text) = text else { return default };
+        let span = SpanParser::new().parse_span(text.trim().to_lowercase());
+        match span.and_then(|span| span.to_duration(SpanRelativeTo::days_are_24_hours())) {
+            Ok(duration) if allowed.contains(&duration) => return duration,
+            Ok(_) => {
+                let show = |limit: &SignedDuration| match limit.as_hours() {
+                    hours @ 24.. => format!("{}d", hours / 24),
+                    _ => time::span(*limit),
+                };
+                let fix = format!("use from {} to {}", show(allowed.start()), show(allowed.end()));
+                self.error(path, format!("{text:?} is out of range"), fix);
+            }
+            Err(_) => {
+                let fix = "write a number and a unit, such as \"90s\", \"15m\", \"2h\" or \"7d\"";
+                self.error(path, format!("{text:?} is not a length of time"), fix);
+            }
+        }
+        default
+    }
+}

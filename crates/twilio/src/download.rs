@@ -1,0 +1,51 @@
+//! Fetches an attachment. Twilio's API host wants credentials and redirects to a CDN, which must
+//! not see them.
+
+use baton_app::ports::{File, Http, HttpCall, PortError};
+use baton_core::{inbound::RemoteMedia, time::seconds};
+use http::{Request, header};
+use jiff::SignedDuration;
+use url::Url;
+
+use crate::Credentials;
+
+/// For each request. The alert waits for the download, so it is short.
+const TIMEOUT: SignedDuration = seconds(4);
+const MOST_REQUESTS: usize = 4;
+
+fn failed(cause: impl ToString) -> PortError {
+    PortError::new("download an attachment", cause.to_string())
+}
+
+pub(crate) async fn fetch(
+    http: &dyn Http,
+    api: &str,
+    credentials: &Credentials,
+    media: &RemoteMedia,
+    max_bytes: u64,
+) -> Result<File, PortError> {
+    let api = Url::parse(api).map_err(failed)?;
+    let mut url = Url::parse(&media.url).map_err(failed)?;
+    for _ in 0..MOST_REQUESTS {
+        let mut request = Request::get(url.as_str());
+        if url.origin() == api.origin() {
+            request = request.header(header::AUTHORIZATION, credentials.authorization());
+        }
+        let request = request.body(Vec::new()).map_err(failed)?;
+        let call = HttpCall { request, timeout: TIMEOUT, max_response_bytes: max_bytes };
+        let (head, bytes) = http.call(call).await.map_err(failed)?.into_parts();
+        let header = |name| head.headers.get(name).and_then(|value| value.to_str().ok());
+        match header(header::LOCATION).filter(|_| head.status.is_redirection()) {
+            Some(location) => url = url.join(location).map_err(failed)?,
+            None if head.status.is_success() => {
+                let content_type = media.content_type.as_deref().or(header(header::CONTENT_TYPE));
+                return Ok(File {
+                    content_type: content_type.unwrap_or_default().to_owned(),
+                    bytes,
+                });
+            }
+            None => return Err(failed(format!("the server answered {}", head.status))),
+        }
+    }
+    Err(failed("too many redirects"))
+}

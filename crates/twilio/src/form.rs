@@ -1,0 +1,92 @@
+//! The forms that Twilio posts to webhooks.
+
+use baton_core::{
+    address::Address,
+    id::{self, Sid},
+    inbound::{Arrival, Location, RemoteMedia},
+    outbound::Outcome,
+    phrases::Consent,
+};
+
+use crate::status;
+
+/// Twilio passes on ten attachments at most.
+const MOST_MEDIA: usize = 30;
+const LONGEST_ADDRESS: usize = 256;
+
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the form has no usable {0}")]
+pub struct FormError(&'static str);
+
+pub struct Form(Vec<(String, String)>);
+
+impl Form {
+    pub fn parse(body: &[u8]) -> Self {
+        Self(form_urlencoded::parse(body).into_owned().collect())
+    }
+
+    pub(crate) fn fields(&self) -> &[(String, String)] {
+        &self.0
+    }
+
+    /// An empty value counts as none.
+    fn get(&self, name: &str) -> Option<&str> {
+        let field = self.0.iter().find(|(key, value)| key == name && !value.is_empty());
+        field.map(|(_, value)| value.as_str())
+    }
+
+    fn sid(&self, name: &str) -> Option<Sid> {
+        self.get(name).filter(|sid| id::is_well_formed(sid)).map(Sid::new)
+    }
+
+    /// Reads an incoming message.
+    pub fn arrival(&self) -> Result<Arrival, FormError> {
+        let from = self.get("From").filter(|from| from.len() <= LONGEST_ADDRESS);
+        let media = (0..MOST_MEDIA).map_while(|index| {
+            let url = self.get(&format!("MediaUrl{index}"))?.to_owned();
+            let content_type = self.get(&format!("MediaContentType{index}")).map(str::to_owned);
+            Some(RemoteMedia { url, content_type })
+        });
+        Ok(Arrival {
+            sid: self.sid("MessageSid").ok_or(FormError("MessageSid"))?,
+            from: Address::new(from.ok_or(FormError("From"))?),
+            to: Address::new(self.get("To").unwrap_or_default()),
+            body: self.get("Body").unwrap_or_default().to_owned(),
+            media: media.collect(),
+            location: self.location(),
+            quotes: self.sid("OriginalRepliedMessageSid"),
+            consent: match self.get("OptOutType") {
+                Some("STOP") => Some(Consent::Stop),
+                Some("START") => Some(Consent::Start),
+                Some("HELP") => Some(Consent::Help),
+                _ => None,
+            },
+        })
+    }
+
+    fn location(&self) -> Option<Location> {
+        let degrees = |name, most: f64| {
+            self.get(name)?.trim().parse().ok().filter(|it: &f64| it.abs() <= most)
+        };
+        let label: Vec<&str> =
+            ["Label", "Address"].iter().filter_map(|name| self.get(name)).collect();
+        Some(Location {
+            latitude: degrees("Latitude", 90.0)?,
+            longitude: degrees("Longitude", 180.0)?,
+            label: (!label.is_empty()).then(|| label.join(", ")),
+        })
+    }
+
+    /// Reads a status callback for a message or a call. `None` for a status that means nothing.
+    pub fn receipt(&self) -> Option<(Option<Sid>, Outcome)> {
+        let code = self.get("ErrorCode").and_then(|code| code.parse().ok());
+        match self.get("MessageStatus").or_else(|| self.get("SmsStatus")) {
+            Some(name) => Some((self.sid("MessageSid"), status::of_message(name, code)?)),
+            None => Some((self.sid("CallSid"), status::of_call(self.get("CallStatus")?, code)?)),
+        }
+    }
+
+    pub fn has_key_press(&self) -> bool {
+        self.get("Digits").is_some()
+    }
+}
