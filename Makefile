@@ -1,0 +1,25 @@
+.DEFAULT_GOAL := help
+.PHONY: help build demo test lint lint-rust
+
+# Nothing that a test starts may look for an instance role.
+export AWS_EC2_METADATA_DISABLED := true
+
+help: ## List these targets
+	@grep -hE '^[a-z-]+:.*## ' $(MAKEFILE_LIST) | sed 's/:.*## /\t/' | sort | expand -t 16
+
+build: ## Build every binary, unoptimised
+	cargo build --locked --workspace
+
+demo: ## Watch a text find a person, with no account
+	cargo run --locked --quiet --bin baton -- demo
+
+test: ## Scenarios, properties and the store's conformance on SQLite; needs only Rust
+	cargo test --locked --workspace
+
+lint: lint-rust ## Every formatter, linter and type checker
+
+lint-rust:
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- --deny warnings
+
+include make/*.mk

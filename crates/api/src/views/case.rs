@@ -1,0 +1,124 @@
+use baton_app::Timeline;
+use baton_core::{
+    case::Case,
+    history::{self, Entry},
+    settings::Settings,
+};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::{MessageView, Time, text};
+
+#[derive(Serialize, ToSchema)]
+#[schema(as = Case)]
+pub struct CaseView {
+    pub id: String,
+    /// The digits by which operators name it.
+    pub code: String,
+    /// `escalating`, `taken`, `unanswered` or `closed`.
+    pub state: &'static str,
+    pub channel_id: String,
+    pub customer: Option<String>,
+    pub customer_name: Option<String>,
+    /// The operator who holds it.
+    pub operator: Option<String>,
+    /// The step being alerted, counted from 1.
+    pub step: Option<usize>,
+    /// The words with which it began.
+    pub first_text: String,
+    pub opened_at: Time,
+    pub taken_at: Option<Time>,
+    pub closed_at: Option<Time>,
+}
+
+impl From<&Case> for CaseView {
+    fn from(case: &Case) -> Self {
+        Self {
+            id: case.about.id.to_string(),
+            code: case.about.code.to_string(),
+            state: case.status().name(),
+            channel_id: case.about.channel.to_string(),
+            customer: text(case.about.customer.as_ref()),
+            customer_name: case.about.customer_name.clone(),
+            operator: text(case.holder()),
+            step: case.step(),
+            first_text: case.first_words().to_owned(),
+            opened_at: Time(case.about.opened_at),
+            taken_at: case.taken_at().map(Time),
+            closed_at: case.closed_at().map(Time),
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct CaseDetail {
+    #[serde(flatten)]
+    pub case: CaseView,
+    /// To and from the customer and operators, oldest first.
+    pub messages: Vec<MessageView>,
+    pub steps: Vec<StepView>,
+    pub history: Vec<HistoryView>,
+    /// For a very long case: pass it as `cursor` for what came before.
+    pub next_cursor: Option<String>,
+}
+
+impl CaseDetail {
+    pub fn new(settings: &Settings, case: &Case, timeline: &Timeline) -> Self {
+        let sent = timeline.sent.iter().map(|message| MessageView::outbound(settings, message));
+        let mut messages: Vec<_> =
+            timeline.received.iter().map(MessageView::inbound).chain(sent).collect();
+        messages.sort_by_key(|message| message.created_at);
+        Self {
+            case: case.into(),
+            messages,
+            steps: history::step_outcomes(&timeline.entries).map(StepView::new).collect(),
+            history: timeline.entries.iter().map(HistoryView::from).collect(),
+            next_cursor: timeline.earlier.clone(),
+        }
+    }
+}
+
+/// What came of one operator's turn in the chain.
+#[derive(Serialize, ToSchema)]
+#[schema(as = Step)]
+pub struct StepView {
+    step: Option<usize>,
+    operator: Option<String>,
+    at: Time,
+    /// `waiting`, `taken`, `timed_out`, `failed`, `passed`, `skipped`, or `overtaken` when
+    /// something else ended the step first.
+    outcome: &'static str,
+    reason: String,
+}
+
+impl StepView {
+    fn new((start, outcome, end): (&Entry, &'static str, &Entry)) -> Self {
+        let (operator, reason) = (text(start.operator.as_ref()), end.reason.clone());
+        Self { step: start.step, operator, at: Time(start.at), outcome, reason }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+#[schema(as = HistoryEntry)]
+pub struct HistoryView {
+    pub at: Time,
+    pub action: &'static str,
+    pub operator: Option<String>,
+    pub step: Option<usize>,
+    /// The customer's latest message at the time.
+    pub message_id: Option<String>,
+    pub reason: String,
+}
+
+impl From<&Entry> for HistoryView {
+    fn from(entry: &Entry) -> Self {
+        Self {
+            at: Time(entry.at),
+            action: entry.action.name(),
+            operator: text(entry.operator.as_ref()),
+            step: entry.step,
+            message_id: text(entry.message.as_ref()),
+            reason: entry.reason.clone(),
+        }
+    }
+}

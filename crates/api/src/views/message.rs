@@ -1,0 +1,122 @@
+use baton_core::{
+    compose::Attachment,
+    failure::Failure,
+    inbound::Inbound,
+    outbound::{Attempt, Outbound},
+    settings::Settings,
+};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::{Time, text};
+
+/// One text, in or out, on any channel.
+#[derive(Serialize, ToSchema)]
+#[schema(as = Message)]
+pub struct MessageView {
+    pub id: String,
+    /// `in` or `out`.
+    pub direction: &'static str,
+    pub channel_id: String,
+    pub case_id: Option<String>,
+    pub from_identifier: String,
+    pub to_identifier: String,
+    pub body: String,
+    pub media_urls: Vec<String>,
+    pub inbound_sid: Option<String>,
+    /// Null until the carrier has accepted it.
+    pub outbound_sid: Option<String>,
+    /// `queued`, `sent`, `delivered`, `undelivered` or `failed`; `received` if it came in.
+    pub status: &'static str,
+    /// Why it went out, or what was done with it when it came in.
+    pub reason: Option<String>,
+    pub error: Option<ErrorView>,
+    pub attempts: Vec<AttemptView>,
+    pub created_at: Time,
+}
+
+fn urls(media: &[Attachment]) -> Vec<String> {
+    media.iter().map(|attachment| attachment.url.clone()).collect()
+}
+
+impl MessageView {
+    pub fn inbound(message: &Inbound) -> Self {
+        Self {
+            id: message.id.to_string(),
+            direction: "in",
+            channel_id: message.channel.to_string(),
+            case_id: text(message.case.as_ref()),
+            from_identifier: message.arrival.from.to_string(),
+            to_identifier: message.arrival.to.to_string(),
+            body: message.words(),
+            media_urls: urls(&message.attachments),
+            inbound_sid: Some(message.arrival.sid.to_string()),
+            outbound_sid: None,
+            status: "received",
+            reason: message.outcome.clone(),
+            error: None,
+            attempts: Vec::new(),
+            created_at: Time(message.received_at),
+        }
+    }
+
+    pub fn outbound(settings: &Settings, message: &Outbound) -> Self {
+        let draft = &message.draft;
+        let from = settings.channel(&draft.channel).map(|channel| &channel.address);
+        Self {
+            id: message.id.to_string(),
+            direction: "out",
+            channel_id: draft.channel.to_string(),
+            case_id: text(draft.case.as_ref()),
+            from_identifier: text(from).unwrap_or_default(),
+            to_identifier: draft.to.to_string(),
+            body: draft.content.body.clone(),
+            media_urls: urls(&draft.content.media),
+            inbound_sid: None,
+            outbound_sid: text(message.sid()),
+            status: message.status.name(),
+            reason: Some(draft.purpose.name().to_owned()),
+            error: message.failure.or(message.last_failure()).map(ErrorView::from),
+            attempts: message.attempts.iter().map(AttemptView::from).collect(),
+            created_at: Time(message.created_at),
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+#[schema(as = Attempt)]
+pub struct AttemptView {
+    pub at: Time,
+    /// It differs from the message's own when WhatsApp fell back to SMS.
+    channel_id: String,
+    /// `sending`, `unknown`, `sent`, `delivered`, `undelivered` or `failed`.
+    pub outcome: &'static str,
+    sid: Option<String>,
+    pub error: Option<ErrorView>,
+}
+
+impl From<&Attempt> for AttemptView {
+    fn from(attempt: &Attempt) -> Self {
+        Self {
+            at: Time(attempt.at),
+            channel_id: attempt.route.channel.to_string(),
+            outcome: attempt.outcome.name(),
+            sid: text(attempt.sid.as_ref()),
+            error: attempt.outcome.failure().map(ErrorView::from),
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+#[schema(as = SendError)]
+pub struct ErrorView {
+    /// Twilio's error code, if it gave one.
+    code: Option<u32>,
+    pub message: String,
+}
+
+impl From<Failure> for ErrorView {
+    fn from(failure: Failure) -> Self {
+        Self { code: failure.code, message: failure.to_string() }
+    }
+}

@@ -1,0 +1,35 @@
+//! Records as JSON, the same from the API and from `baton ... --json`.
+//!
+//! These shapes are promised to users, so they are kept apart from the stored ones.
+
+mod case;
+mod message;
+
+pub use case::{CaseDetail, CaseView, HistoryView, StepView};
+pub use message::{AttemptView, ErrorView, MessageView};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+/// One page of a list. It can be short, or even empty, and still have a `next_cursor`.
+#[derive(Serialize, ToSchema)]
+pub struct List<T> {
+    pub items: Vec<T>,
+    /// Pass it as `cursor` for the next page. Null on the last.
+    #[schema(required)]
+    pub next_cursor: Option<String>,
+}
+
+impl<T> From<baton_app::db::Page<T>> for List<T> {
+    fn from(page: baton_app::db::Page<T>) -> Self {
+        Self { items: page.items, next_cursor: page.next_cursor }
+    }
+}
+
+/// An instant in RFC 3339, in UTC.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, ToSchema)]
+#[schema(value_type = String, format = DateTime)]
+pub struct Time(pub jiff::Timestamp);
+
+fn text(value: Option<impl ToString>) -> Option<String> {
+    value.map(|value| value.to_string())
+}

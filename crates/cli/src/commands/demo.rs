@@ -1,0 +1,140 @@
+use std::{io::IsTerminal, net::Ipv4Addr, process::Stdio, sync::Arc, time::Duration};
+
+use anyhow::{Context, Result, anyhow};
+use baton_app::{App, CaseFilter};
+use baton_core::{settings::Settings, time::seconds};
+use baton_simulator::{Behaviour, Incoming, Message, Simulator};
+use tokio::net::TcpListener;
+
+use super::{case, simulator};
+use crate::{
+    deployment::Environment,
+    output,
+    server::{self, Server},
+};
+
+pub(crate) const CUSTOMER: &str = "+12025550150";
+const PRIMARY: &str = "+12025550101";
+const SECONDARY: &str = "+12025550102";
+const BACKUP: &str = "+12025550103";
+const UNREACHABLE: u32 = 30003;
+const STORY_TIME_LIMIT: Duration = Duration::from_secs(15);
+
+/// Watch a text find a person. Needs no account, file or network
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  baton demo --interactive")]
+pub(crate) struct Args {
+    /// Play the phones yourself, in a browser
+    #[arg(long)]
+    interactive: bool,
+}
+
+impl Args {
+    pub(crate) async fn run(self) -> Result<()> {
+        let mut settings =
+            baton_settings::parse("demo.toml", include_bytes!("demo.toml"))?.settings;
+        if !self.interactive {
+            settings
+                .chains
+                .iter_mut()
+                .flat_map(|chain| &mut chain.steps)
+                .for_each(|step| step.ack_timeout = seconds(3));
+        }
+        let data = tempfile::tempdir().context("cannot make a temporary folder")?;
+        let loopback = (Ipv4Addr::LOCALHOST, 0).into();
+        let (sid, token) = (simulator::ACCOUNT_SID, simulator::AUTH_TOKEN);
+        let (phones, phones_url) =
+            simulator::start(loopback, sid, token, Some(data.path().join("mail"))).await?;
+        let listener = TcpListener::bind(loopback).await?;
+        let baton_url = format!("http://{}", listener.local_addr()?);
+        simulator::connect(&phones, &settings, &baton_url);
+
+        let secrets = [("TWILIO_ACCOUNT_SID", sid), ("TWILIO_AUTH_TOKEN", token)]
+            .map(|(name, value)| (name.to_owned(), value.into()));
+        let environment = Environment {
+            secrets: Arc::new(secrets.into()),
+            twilio_api_base_url: Some(phones_url.clone()),
+        };
+        let server = Server::new(
+            server::claim(data.path())?,
+            std::slice::from_ref(&settings),
+            &baton_url,
+            &environment,
+        )
+        .await?;
+        let app = server.app.clone();
+        let show = async {
+            if self.interactive {
+                output::line(format_args!(
+                    "Baton is at {baton_url}\nThe phones are at {phones_url}"
+                ))?;
+                output::line(
+                    "Text from the customer's phone, and answer from an operator's. Ctrl-C ends the demo.",
+                )?;
+                open_browser(&phones_url);
+                return std::future::pending().await;
+            }
+            tokio::time::timeout(STORY_TIME_LIMIT, story(&app, &settings, &phones))
+                .await
+                .context("the story stalled")?
+        };
+        tokio::select! {
+            result = show => result,
+            result = server.run(listener, server::interrupted()) => result,
+            result = phones.clone().run() => Ok(result?),
+        }
+    }
+}
+
+async fn story(app: &App, settings: &Settings, phones: &Simulator) -> Result<()> {
+    let text = |from: &str, body: String| {
+        phones
+            .text(Incoming { from: from.to_owned(), body, ..Incoming::default() })
+            .map_err(|error| anyhow!(error))
+    };
+    phones.set_behaviour(PRIMARY, Behaviour { fail: Some(UNREACHABLE), ..Behaviour::default() });
+
+    output::line("A customer texts the business's number.")?;
+    text(CUSTOMER, "Our bin is full. Can you swap it today?".to_owned())?;
+    next_text(phones, PRIMARY, "").await;
+    output::line("The first phone is unreachable, so Baton moves on at once.")?;
+    next_text(phones, SECONDARY, "").await;
+    output::line("The second gets the alert and stays silent. Its step lasts 3 seconds here.")?;
+    let alert = next_text(phones, BACKUP, "").await;
+    let code: String = alert.body.chars().skip(1).take_while(char::is_ascii_digit).collect();
+    output::line("The third takes the case, and answers the customer.\n")?;
+    text(BACKUP, format!("OK {code}"))?;
+    next_text(phones, BACKUP, "is yours").await;
+    text(BACKUP, format!("#{code} Yes, there by 3."))?;
+    next_text(phones, CUSTOMER, "").await;
+
+    let cases = app.cases(&settings.organization.id, &CaseFilter::default(), None, 1).await?;
+    let taken = cases.items.first().context("the case was not stored")?;
+    case::print_timeline(settings, &case::detail(app, settings, taken).await?)?;
+    Ok(output::line("\nTo play the phones yourself: baton demo --interactive")?)
+}
+
+/// Waits for a text to that phone to reach its final status, and a moment more for the receipt.
+async fn next_text(phones: &Simulator, to: &str, containing: &str) -> Message {
+    loop {
+        let found = phones.messages(0).into_iter().find(|it| {
+            it.to == to && it.body.contains(containing) && it.status.ends_with("delivered")
+        });
+        tokio::time::sleep(Duration::from_millis(100)).await;
+        if let Some(message) = found {
+            return message;
+        }
+    }
+}
+
+/// The link has been printed, so it does not matter if this fails.
+fn open_browser(url: &str) {
+    if std::io::stdout().is_terminal() {
+        let program = if cfg!(target_os = "macos") { "open" } else { "xdg-open" };
+        let _ = std::process::Command::new(program)
+            .arg(url)
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn();
+    }
+}

@@ -1,0 +1,68 @@
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use tokio::net::TcpListener;
+use url::Url;
+
+use super::config;
+use crate::{
+    deployment::{DEFAULT_DATA, Environment},
+    server::{self, Server},
+};
+
+/// Run everything in one process, on SQLite
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  baton serve --config baton.toml --public-url https://sms.example.com"
+)]
+pub(crate) struct Args {
+    /// A settings file. Repeat it for each organization
+    #[arg(long, value_name = "FILE", required = true)]
+    config: Vec<PathBuf>,
+    /// The folder for the database, media and mail
+    #[arg(long, value_name = "DIR", default_value = DEFAULT_DATA)]
+    data: PathBuf,
+    /// The address to listen on
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8080")]
+    listen: String,
+    /// The URL at which Twilio reaches this server [default: http://ADDR]
+    #[arg(long, value_name = "URL", value_parser = public_url)]
+    public_url: Option<String>,
+}
+
+/// Kept as it was typed, since Twilio signs the URL as it was given.
+fn public_url(text: &str) -> Result<String, String> {
+    match Url::parse(text) {
+        Ok(url)
+            if matches!(url.scheme(), "http" | "https")
+                && url.query().or(url.fragment()).is_none() =>
+        {
+            Ok(text.trim().trim_end_matches('/').to_owned())
+        }
+        _ => Err("write a URL with no query, such as https://sms.example.com".to_owned()),
+    }
+}
+
+impl Args {
+    pub(crate) async fn run(self) -> Result<()> {
+        let (organizations, warnings) = config::read_all(&self.config)?;
+        for warning in warnings {
+            tracing::warn!(
+                file = warning.file,
+                line = warning.line,
+                fix = warning.fix,
+                "{}",
+                warning.message
+            );
+        }
+        let folder = server::claim(&self.data)?;
+        let listener = TcpListener::bind(&self.listen)
+            .await
+            .with_context(|| format!("cannot listen on {}", self.listen))?;
+        let address = listener.local_addr()?;
+        let public_url = self.public_url.unwrap_or_else(|| format!("http://{address}"));
+        let server = Server::new(folder, &organizations, &public_url, &Environment::read()).await?;
+        tracing::info!(%address, "listening");
+        server.run(listener, server::interrupted()).await
+    }
+}

@@ -1,0 +1,68 @@
+//! The `baton` command.
+
+mod commands;
+mod deployment;
+mod output;
+mod server;
+
+use std::{io, process::ExitCode};
+
+use clap::{Parser, Subcommand};
+use commands::{case, chain, config, demo, serve, simulator};
+use tracing::Level;
+
+/// A business's text line that always reaches a person.
+#[derive(Parser)]
+#[command(name = "baton", version, after_help = "Example:\n  baton demo")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Demo(demo::Args),
+    Serve(serve::Args),
+    /// Check settings, or store them in a deployment
+    #[command(subcommand)]
+    Config(config::Command),
+    /// List cases, or show one's history
+    #[command(subcommand)]
+    Case(case::Command),
+    /// See who a chain would alert
+    #[command(subcommand)]
+    Chain(chain::Command),
+    Simulator(simulator::Args),
+}
+
+#[tokio::main]
+async fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    match command {
+        Command::Serve(_) => baton_host::logging::for_command("serve", Level::INFO),
+        _ => baton_host::logging::for_command("cli", Level::WARN),
+    }
+    let result = match command {
+        Command::Demo(args) => args.run().await,
+        Command::Serve(args) => args.run().await,
+        Command::Config(command) => command.run().await,
+        Command::Case(command) => command.run().await,
+        Command::Chain(command) => command.run().await,
+        Command::Simulator(args) => args.run().await,
+    };
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        // Whoever was reading, such as `head`, has all that they want.
+        Err(error)
+            if error
+                .downcast_ref::<io::Error>()
+                .is_some_and(|it| it.kind() == io::ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            output::note(format_args!("error: {}", output::describe(&error)));
+            ExitCode::FAILURE
+        }
+    }
+}

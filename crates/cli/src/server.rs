@@ -1,0 +1,127 @@
+//! All of Baton in one process, on SQLite.
+
+use std::{path::Path, sync::Arc, time::Duration};
+
+use anyhow::Result;
+use axum::{Router, extract::Request, middleware, serve::ListenerExt};
+use baton_app::App;
+use baton_core::settings::Settings;
+use baton_hooks::Hooks;
+use baton_local::{DataFolder, ServeLock, SqliteStore, Worker};
+use baton_twilio::Credentials;
+use tokio::{net::TcpListener, sync::watch};
+use tracing::Instrument;
+
+use crate::deployment::Environment;
+
+const DELETE_EXPIRED_EVERY: Duration = Duration::from_secs(3600);
+/// How long requests in progress may take to finish once the server is stopping.
+const GRACE: Duration = Duration::from_secs(3);
+
+/// A data folder that no other server is using.
+pub(crate) struct Claimed(DataFolder, ServeLock);
+
+pub(crate) fn claim(data: &Path) -> Result<Claimed> {
+    let folder = DataFolder::create(data)?;
+    let lock = folder.lock()?;
+    Ok(Claimed(folder, lock))
+}
+
+pub(crate) struct Server {
+    pub(crate) app: App,
+    router: Router,
+    store: SqliteStore,
+    worker: Worker,
+    _lock: ServeLock,
+}
+
+impl Server {
+    pub(crate) async fn new(
+        Claimed(folder, lock): Claimed,
+        organizations: &[Settings],
+        public_url: &str,
+        environment: &Environment,
+    ) -> Result<Self> {
+        let store = folder.store()?;
+        folder.set_public_url(public_url)?;
+        let (timers, worker) = baton_local::timers();
+        let app =
+            environment.app(&folder, Arc::new(store.clone()), Arc::new(timers), public_url)?;
+        app.directory().replace_all(organizations).await?;
+        for channel in organizations.iter().flat_map(|settings| &settings.channels) {
+            let set = channel.credentials.as_deref();
+            if Credentials::find(&environment.secrets, set).is_some() {
+                tracing::info!(channel = %channel.id, webhook = baton_twilio::webhook_url(public_url, &channel.id), "channel ready");
+            } else {
+                let prefix = Credentials::prefix(set);
+                tracing::warn!(channel = %channel.id, "the channel has no credentials; set {prefix}ACCOUNT_SID and {prefix}AUTH_TOKEN");
+            }
+        }
+        let hooks = Hooks {
+            intake: app.intake(),
+            secrets: Arc::new(environment.secrets.clone()),
+            public_url: public_url.into(),
+        };
+        let router = logged_as("webhook", hooks.clone().webhook())
+            .merge(logged_as("status", hooks.status()))
+            .merge(logged_as("api", baton_api::router(app.clone())));
+        Ok(Self { app, router, store, worker, _lock: lock })
+    }
+
+    /// Serves until `stop`, then lets what is in progress finish.
+    pub(crate) async fn run(
+        self,
+        listener: TcpListener,
+        stop: impl Future<Output = ()>,
+    ) -> Result<()> {
+        let (stopping, watcher) = watch::channel(false);
+        let stopped = || {
+            let mut watcher = watcher.clone();
+            async move { _ = watcher.wait_for(|stopping| *stopping).await }
+        };
+        let listener = listener.tap_io(|connection| _ = connection.set_nodelay(true));
+        let http = tokio::spawn(
+            axum::serve(listener, self.router).with_graceful_shutdown(stopped()).into_future(),
+        );
+        let worker = tokio::spawn(self.worker.run(self.app.clone(), stopped()));
+        tokio::select! {
+            () = stop => stopping.send_replace(true),
+            never = delete_expired(&self.store, &self.app) => never,
+        };
+        // A client that is waiting for events would keep its connection for much longer.
+        let _ = tokio::time::timeout(GRACE, http).await;
+        Ok(worker.await?)
+    }
+}
+
+fn logged_as(function: &'static str, router: Router) -> Router {
+    router.layer(middleware::from_fn(move |request: Request, next: middleware::Next| {
+        next.run(request).instrument(tracing::info_span!(
+            "request",
+            function,
+            request_id = baton_host::request_id()
+        ))
+    }))
+}
+
+async fn delete_expired(store: &SqliteStore, app: &App) -> bool {
+    loop {
+        if let Err(error) = store.delete_expired(app.now()).await {
+            tracing::error!(%error, "could not delete what has expired");
+        }
+        tokio::time::sleep(DELETE_EXPIRED_EVERY).await;
+    }
+}
+
+/// Ends at Ctrl-C or a request to terminate.
+pub(crate) async fn interrupted() {
+    #[cfg(unix)]
+    if let Ok(mut terminate) =
+        tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate())
+    {
+        return tokio::select! { _ = terminate.recv() => {}, _ = tokio::signal::ctrl_c() => {} };
+    }
+    if tokio::signal::ctrl_c().await.is_err() {
+        std::future::pending::<()>().await;
+    }
+}

@@ -1,0 +1,49 @@
+//! Works on the wakes in the queue, and sweeps when the schedule says so.
+
+use aws_lambda_events::sqs::{SqsBatchResponse, SqsMessage};
+use baton_app::{App, metrics::Metric, ports::Wake};
+use baton_lambda::{Error, Function};
+use futures_util::future::join_all;
+use lambda_runtime::{LambdaEvent, service_fn};
+use serde::Deserialize;
+use tracing::Instrument;
+
+/// A batch from SQS. Anything without records is the schedule.
+#[derive(Deserialize)]
+struct Trigger {
+    #[serde(rename = "Records")]
+    records: Option<Vec<SqsMessage>>,
+}
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() -> Result<(), Error> {
+    let app = Function::start("worker").await?.app()?;
+    lambda_runtime::run(service_fn(|event: LambdaEvent<Trigger>| {
+        let span = tracing::info_span!("request", request_id = event.context.request_id);
+        handle(&app, event.payload).instrument(span)
+    }))
+    .await
+}
+
+async fn handle(app: &App, trigger: Trigger) -> Result<SqsBatchResponse, Error> {
+    let mut response = SqsBatchResponse::default();
+    let Some(records) = trigger.records else {
+        tracing::info!(woken = app.sweep().await?, "swept");
+        return Ok(response);
+    };
+    let results = join_all(records.iter().map(|record| work(app, record))).await;
+    for (record, result) in records.into_iter().zip(results) {
+        if let Err(error) = result {
+            tracing::error!(%error, sqs_message_id = record.message_id, "work failed and goes back to the queue");
+            Metric::Failures.count();
+            response.add_failure(record.message_id.unwrap_or_default());
+        }
+    }
+    Ok(response)
+}
+
+async fn work(app: &App, record: &SqsMessage) -> Result<(), Error> {
+    let body = record.body.as_deref().unwrap_or_default();
+    let wake: Wake = serde_json::from_str(body).map_err(|_| "the queue record is not a wake")?;
+    Ok(app.work(&wake).await?)
+}
