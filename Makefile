@@ -20,6 +20,6 @@ lint: lint-rust ## Every formatter, linter and type checker
 
 lint-rust:
 	cargo fmt --all --check
-	cargo clippy --locked --workspace --all-targets -- --deny warnings
+	cargo clippy --locked --workspace --all-targets --test dynamodb -- --deny warnings
 
 include make/*.mk

@@ -63,16 +63,17 @@ impl Change<'_> {
         customer: Option<&Address>,
         chain: Chain,
     ) -> Result<Case> {
-        let case = Case::open(Opening {
-            id: CaseId::generate(self.tx.now, self.tx.random()),
-            org: self.org.clone(),
-            channel: channel.clone(),
-            code: self.free_code().await?,
-            customer: customer.cloned(),
-            customer_name: None,
+        let (now, code) = (self.tx.now, self.free_code().await?);
+        let id = CaseId::generate(now, self.tx.random());
+        let case = Case::open(Opening::new(
+            id,
+            code,
+            &self.settings,
+            channel,
+            customer.cloned(),
             chain,
-            opened_at: self.tx.now,
-        });
+            now,
+        ));
         self.claim_code(&case)?;
         Ok(case)
     }

@@ -56,6 +56,21 @@ pub struct Opening {
     pub opened_at: Timestamp,
 }
 
+impl Opening {
+    pub fn new(
+        id: CaseId,
+        code: Code,
+        settings: &Settings,
+        channel: &ChannelId,
+        customer: Option<Address>,
+        chain: Chain,
+        now: Timestamp,
+    ) -> Self {
+        let (org, channel) = (settings.organization.id.clone(), channel.clone());
+        Self { id, org, channel, code, customer, customer_name: None, chain, opened_at: now }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Case {
     #[serde(flatten)]

@@ -1,0 +1,170 @@
+//! Ports whose time, luck and failures a test controls.
+
+use std::{
+    collections::{BTreeMap, VecDeque},
+    sync::{
+        Mutex,
+        atomic::{AtomicI64, Ordering},
+    },
+};
+
+use async_trait::async_trait;
+use axum::{Router, body::Body};
+use baton_app::ports::{
+    Clock, Download, Envelope, File, Files, Http, HttpCall, HttpError, Mailer, PortError, Queue,
+    Random, Wake,
+};
+use baton_core::{
+    email::{Email, MailError},
+    settings::MailProvider,
+};
+use jiff::{SignedDuration, Timestamp};
+use rand::{Rng, SeedableRng, rngs::StdRng};
+use tower::ServiceExt;
+
+/// It starts on a Monday at 09:00 in Los Angeles, and creeps a microsecond at each reading so that
+/// what happens later has a later time.
+pub struct FakeClock(AtomicI64);
+
+impl Default for FakeClock {
+    fn default() -> Self {
+        Self("2027-01-04T09:00-08:00".parse::<Timestamp>().unwrap().as_microsecond().into())
+    }
+}
+
+impl FakeClock {
+    pub fn advance_to(&self, at: Timestamp) {
+        self.0.fetch_max(at.as_microsecond(), Ordering::Relaxed);
+    }
+}
+
+#[async_trait]
+impl Clock for FakeClock {
+    fn now(&self) -> Timestamp {
+        Timestamp::from_microsecond(self.0.fetch_add(1, Ordering::Relaxed) + 1).unwrap()
+    }
+
+    async fn sleep(&self, duration: SignedDuration) {
+        self.advance_to(self.now() + duration);
+    }
+}
+
+pub struct Seeded(Mutex<StdRng>);
+
+impl Seeded {
+    pub fn new(seed: u64) -> Self {
+        Self(Mutex::new(StdRng::seed_from_u64(seed)))
+    }
+}
+
+impl Random for Seeded {
+    fn draw(&self) -> u128 {
+        self.0.lock().unwrap().random()
+    }
+}
+
+#[derive(Default)]
+pub struct FakeQueue(Mutex<Vec<Wake>>);
+
+impl FakeQueue {
+    pub fn next_due(&self) -> Option<Timestamp> {
+        self.0.lock().unwrap().iter().map(|wake| wake.at).min()
+    }
+
+    pub fn take_due(&self, now: Timestamp) -> Vec<Wake> {
+        let mut due: Vec<Wake> =
+            self.0.lock().unwrap().extract_if(.., |wake| wake.at <= now).collect();
+        due.sort();
+        due
+    }
+
+    pub fn lose_all(&self) {
+        self.0.lock().unwrap().clear();
+    }
+}
+
+#[async_trait]
+impl Queue for FakeQueue {
+    async fn send(&self, wakes: Vec<Wake>) -> Result<(), PortError> {
+        self.0.lock().unwrap().extend(wakes);
+        Ok(())
+    }
+}
+
+/// Servers by host, reached without a socket. Any other host refuses the connection.
+#[derive(Default)]
+pub struct Internet {
+    hosts: Mutex<BTreeMap<String, Router>>,
+    pub requests: Mutex<Vec<(Timestamp, http::Request<Vec<u8>>)>>,
+    pub(crate) clock: std::sync::Arc<FakeClock>,
+}
+
+impl Internet {
+    pub fn serve(&self, host: &str, router: Router) {
+        self.hosts.lock().unwrap().insert(host.to_owned(), router);
+    }
+
+    pub fn take_down(&self, host: &str) -> Router {
+        self.hosts.lock().unwrap().remove(host).expect("the host is up")
+    }
+}
+
+#[async_trait]
+impl Http for Internet {
+    async fn call(&self, call: HttpCall) -> Result<http::Response<Vec<u8>>, HttpError> {
+        self.requests.lock().unwrap().push((self.clock.now(), call.request.clone()));
+        let router =
+            self.hosts.lock().unwrap().get(call.request.uri().host().unwrap_or_default()).cloned();
+        let router = router.ok_or_else(|| HttpError::NotSent("refused".into()))?;
+        let (head, body) = router.oneshot(call.request.map(Body::from)).await.unwrap().into_parts();
+        let body = axum::body::to_bytes(body, usize::MAX)
+            .await
+            .map_err(|_| HttpError::NoAnswer("hung up".into()))?;
+        if body.len() as u64 > call.max_response_bytes {
+            return Err(HttpError::TooLarge);
+        }
+        Ok(http::Response::from_parts(head, body.to_vec()))
+    }
+}
+
+#[derive(Default)]
+pub struct Mailbox {
+    pub delivered: Mutex<VecDeque<Email>>,
+    /// The next sends fail with these.
+    pub failures: Mutex<VecDeque<MailError>>,
+    pub attempts: Mutex<Vec<MailProvider>>,
+}
+
+#[async_trait]
+impl Mailer for Mailbox {
+    fn default_provider(&self) -> MailProvider {
+        MailProvider::Files
+    }
+
+    async fn send(&self, provider: &MailProvider, envelope: Envelope<'_>) -> Result<(), MailError> {
+        self.attempts.lock().unwrap().push(provider.clone());
+        self.failures.lock().unwrap().pop_front().map_or(Ok(()), Err)?;
+        self.delivered.lock().unwrap().push_back(envelope.email.clone());
+        Ok(())
+    }
+}
+
+#[derive(Default)]
+pub struct MemoryFiles(pub Mutex<BTreeMap<String, File>>);
+
+#[async_trait]
+impl Files for MemoryFiles {
+    async fn put(&self, name: &str, file: File) -> Result<(), PortError> {
+        self.0.lock().unwrap().insert(name.to_owned(), file);
+        Ok(())
+    }
+
+    async fn download(&self, name: &str, _: &str) -> Result<Option<Download>, PortError> {
+        Ok(self.0.lock().unwrap().get(name).cloned().map(Download::File))
+    }
+
+    async fn delete(&self, name: &str) -> Result<(), PortError> {
+        self.0.lock().unwrap().remove(name);
+        Ok(())
+    }
+}

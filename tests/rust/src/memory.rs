@@ -1,0 +1,124 @@
+//! A store in memory, for tests that run thousands of stories. It passes the conformance suite.
+
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    sync::{
+        Mutex,
+        atomic::{AtomicBool, AtomicUsize, Ordering},
+    },
+};
+
+use async_trait::async_trait;
+use baton_app::ports::{
+    Index, IndexEntry, Item, Key, PortError, Range, Store, StoreError, Table, Write, check_limits,
+};
+
+#[derive(Default)]
+pub struct MemoryStore {
+    contents: Mutex<Contents>,
+    /// While set, every commit fails.
+    pub full: AtomicBool,
+    /// How many items and index entries have been read.
+    pub reads: AtomicUsize,
+}
+
+#[derive(Default)]
+struct Contents {
+    items: BTreeMap<Key, Item>,
+    /// By whether it is the index of due work, and then by table and partition.
+    indexes: BTreeMap<(bool, Table, String), BTreeSet<(String, Key)>>,
+}
+
+impl Contents {
+    fn set(&mut self, key: &Key, item: Option<Item>) {
+        let old = self.items.remove(key);
+        for (item, is_new) in [(&old, false), (&item, true)] {
+            for (is_due, place) in
+                item.iter().flat_map(|item| [(true, &item.due), (false, &item.listed)])
+            {
+                let Some(place) = place else { continue };
+                let partition =
+                    self.indexes.entry((is_due, key.table, place.pk.clone())).or_default();
+                let entry = (place.sk.clone(), key.clone());
+                _ = if is_new { partition.insert(entry) } else { partition.remove(&entry) };
+            }
+        }
+        self.items.extend(item.map(|item| (key.clone(), item)));
+    }
+}
+
+impl MemoryStore {
+    pub fn items(&self) -> Vec<Item> {
+        self.contents.lock().unwrap().items.values().cloned().collect()
+    }
+
+    pub fn delete_expired(&self, second: i64) {
+        let mut contents = self.contents.lock().unwrap();
+        let expired =
+            contents.items.values().filter(|item| item.expires_at.is_some_and(|at| at <= second));
+        for key in expired.map(|item| item.key.clone()).collect::<Vec<_>>() {
+            contents.set(&key, None);
+        }
+    }
+
+    fn cut<T>(&self, range: &Range, found: impl DoubleEndedIterator<Item = T>) -> Vec<T> {
+        let found: Vec<T> = if range.descending {
+            found.rev().take(range.limit).collect()
+        } else {
+            found.take(range.limit).collect()
+        };
+        self.reads.fetch_add(found.len(), Ordering::Relaxed);
+        found
+    }
+}
+
+#[async_trait]
+impl Store for MemoryStore {
+    async fn get(&self, key: &Key) -> Result<Option<Item>, StoreError> {
+        self.reads.fetch_add(1, Ordering::Relaxed);
+        Ok(self.contents.lock().unwrap().items.get(key).cloned())
+    }
+
+    async fn commit(&self, writes: Vec<Write>) -> Result<(), StoreError> {
+        check_limits(&writes)?;
+        if self.full.load(Ordering::Relaxed) {
+            return Err(PortError::new("commit", "the disk is full").into());
+        }
+        let mut contents = self.contents.lock().unwrap();
+        let version =
+            |write: &Write| contents.items.get(write.key()).map(|item| item.version.as_str());
+        if !writes.iter().all(|write| write.condition().holds_for(version(write))) {
+            return Err(StoreError::Conflict);
+        }
+        for write in writes {
+            match write {
+                Write::Put(item, _) => contents.set(&item.key.clone(), Some(*item)),
+                Write::Delete(key, _) => contents.set(&key, None),
+                Write::Check(..) => {}
+            }
+        }
+        Ok(())
+    }
+
+    async fn query(&self, range: &Range) -> Result<Vec<Item>, StoreError> {
+        let key = |pk: String| Key { table: range.table, pk, sk: String::new() };
+        let contents = self.contents.lock().unwrap();
+        let partition = contents.items.range(key(range.pk.clone())..key(format!("{}\0", range.pk)));
+        Ok(self.cut(
+            range,
+            partition.filter(|(key, _)| range.contains(&key.sk)).map(|(_, item)| item.clone()),
+        ))
+    }
+
+    async fn query_index(
+        &self,
+        index: Index,
+        range: &Range,
+    ) -> Result<Vec<IndexEntry>, StoreError> {
+        let contents = self.contents.lock().unwrap();
+        let partition = contents.indexes.get(&(index == Index::Due, range.table, range.pk.clone()));
+        let entries = partition.into_iter().flatten().filter(|(sk, _)| range.contains(sk));
+        Ok(self
+            .cut(range, entries.map(|(sk, key)| IndexEntry { sk: sk.clone(), key: key.clone() })))
+    }
+}

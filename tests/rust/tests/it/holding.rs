@@ -1,0 +1,54 @@
+use crate::prelude::*;
+
+#[tokio::test]
+async fn a_holder_who_ignores_the_customer_is_reminded_and_then_loses_the_case() {
+    let world = World::new().await;
+    let code = world.held_case(CUSTOMER, "Need a pickup").await;
+    world.text(CUSTOMER, "When?").await;
+    world.expect(PRIMARY, "When?");
+    world.wait(minutes(14)).await;
+    world.wait(minutes(2)).await;
+    world.expect(PRIMARY, format!("#{code} +12025550150 is waiting for you"));
+    world.wait(seconds(250)).await;
+    world.expect(PRIMARY, "went back to the chain");
+    world.expect_alert(SECONDARY, "Need a pickup\nWhen?");
+}
+
+#[tokio::test]
+async fn a_reply_or_an_ok_ends_the_reminder_and_thanks_starts_none() {
+    let world = World::new().await;
+    let code = world.held_case(CUSTOMER, "Need a pickup").await;
+    for (answer, to) in [(format!("OK {code}"), PRIMARY), ("At 3".to_owned(), CUSTOMER)] {
+        world.text(CUSTOMER, "When?").await;
+        world.expect(PRIMARY, "When?");
+        world.text(PRIMARY, answer).await;
+        world.expect(to, "");
+        world.wait(minutes(30)).await;
+    }
+    for courtesy in ["Thank you!", "Liked “At 3”"] {
+        world.text(CUSTOMER, courtesy).await;
+        world.expect(PRIMARY, courtesy);
+        world.wait(minutes(30)).await;
+    }
+}
+
+#[tokio::test]
+async fn a_case_returns_when_its_holder_cannot_be_reached() {
+    let world = World::new().await;
+    world.held_case(CUSTOMER, "Need a pickup").await;
+    world.fail(PRIMARY, 30003);
+    world.text(CUSTOMER, "When?").await;
+    world.expect(PRIMARY, "When?");
+    world.expect_alert(SECONDARY, "When?");
+}
+
+#[tokio::test]
+async fn an_idle_case_closes_quietly() {
+    let world = World::new().await;
+    let code = world.held_case(CUSTOMER, "Need a pickup").await;
+    world.outage(hours(23)).await;
+    assert_eq!(world.case(code).await.status(), Status::Taken);
+    world.outage(hours(2)).await;
+    assert_eq!(world.case(code).await.status(), Status::Closed);
+    assert_ne!(world.open_case(CUSTOMER, "Next week").await, code);
+}

@@ -1,0 +1,30 @@
+//! Every story, in one binary to save linking.
+
+#![cfg(test)]
+
+mod alerts;
+mod calls;
+mod chain;
+mod commands;
+mod holding;
+mod media;
+mod opt_outs;
+mod phone_habits;
+mod properties;
+mod receipts;
+mod replies;
+mod reply_delivery;
+mod settings;
+mod shifts;
+mod stores;
+mod webhook;
+mod whatsapp;
+
+mod prelude {
+    pub(crate) use baton_core::{
+        case::Status,
+        time::{days, hours, minutes, seconds},
+    };
+    pub(crate) use baton_simulator::{Behaviour, HangUp, Incoming};
+    pub(crate) use baton_tests::{settings::acme, *};
+}

@@ -1,0 +1,86 @@
+use crate::prelude::*;
+
+fn hang_up_once(world: &World, when: HangUp, lose_receipts: bool) {
+    world.twilio.set_behaviour(
+        CUSTOMER,
+        Behaviour { hang_up: Some(when), lose_receipts, times: Some(1), ..Behaviour::default() },
+    );
+}
+
+#[tokio::test]
+async fn replies_keep_their_order_through_retries_that_slow_down() {
+    let world = World::new().await;
+    world.held_case(CUSTOMER, "Hello").await;
+    world.refuse(CUSTOMER, 20429, 5);
+    for reply in ["One", "Two", "Three"] {
+        world.text(PRIMARY, reply).await;
+    }
+    world.wait(seconds(90)).await;
+    world.wait(seconds(30)).await;
+    for reply in ["One", "Two", "Three"] {
+        world.expect_exactly(CUSTOMER, reply);
+    }
+}
+
+#[tokio::test]
+async fn a_send_that_went_through_is_settled_by_its_callback_or_the_list() {
+    for lose_receipts in [false, true] {
+        let world = World::new().await;
+        world.held_case(CUSTOMER, "Hello").await;
+        hang_up_once(&world, HangUp::AfterSending, lose_receipts);
+        world.text(PRIMARY, "Only once").await;
+        world.expect_exactly(CUSTOMER, "Only once");
+        world.text(PRIMARY, "And then this").await;
+        world.run_for(minutes(5)).await;
+        world.expect_exactly(CUSTOMER, "And then this");
+    }
+}
+
+#[tokio::test]
+async fn a_send_that_left_no_trace_goes_again_after_thirty_seconds() {
+    let world = World::new().await;
+    world.held_case(CUSTOMER, "Hello").await;
+    // The same words, already in Twilio's list, must not be taken for the second send.
+    world.text(PRIMARY, "Will do").await;
+    world.expect_exactly(CUSTOMER, "Will do");
+    hang_up_once(&world, HangUp::BeforeSending, false);
+    world.text(PRIMARY, "Will do").await;
+    world.wait(seconds(29)).await;
+    world.wait(seconds(2)).await;
+    world.expect_exactly(CUSTOMER, "Will do");
+    world.wait(minutes(5)).await;
+}
+
+#[tokio::test]
+async fn nothing_is_sent_again_while_the_list_cannot_be_read() {
+    let world = World::new().await;
+    world.held_case(CUSTOMER, "Hello").await;
+    hang_up_once(&world, HangUp::AfterSending, true);
+    world.text(PRIMARY, "Only once").await;
+    world.expect_exactly(CUSTOMER, "Only once");
+    let twilio = world.internet.take_down("127.0.0.1");
+    world.wait(minutes(10)).await;
+    world.internet.serve("127.0.0.1", twilio);
+    world.wait(minutes(10)).await;
+    assert_eq!(world.attempts_to(CUSTOMER).len(), 1);
+}
+
+#[tokio::test]
+async fn the_operator_is_told_in_plain_words_why_a_reply_did_not_arrive() {
+    let world = World::new().await;
+    let code = world.held_case(CUSTOMER, "Hello").await;
+    world.fail(CUSTOMER, 30003);
+    world.text(PRIMARY, "Are you home?").await;
+    world.expect(CUSTOMER, "Are you home?");
+    let reason = "their phone is off or out of reach";
+    world.expect_exactly(
+        PRIMARY,
+        format!("#{code} Not delivered to +12025550150: {reason}. You wrote: Are you home?"),
+    );
+
+    world.refuse(CUSTOMER, 20429, 99);
+    world.text(PRIMARY, "Hello?").await;
+    world.wait(minutes(55)).await;
+    world.wait(minutes(20)).await;
+    world.expect(PRIMARY, "the carrier stayed busy");
+}
