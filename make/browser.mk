@@ -1,0 +1,15 @@
+.PHONY: test-browser lint-js
+
+node_modules/.installed: package.json package-lock.json
+	npm ci --ignore-scripts --no-audit --no-fund
+	touch $@
+
+test-browser: build node_modules/.installed ## Play the pages in Chromium; screenshots go to target/screenshots
+	chromium=$$(tests/browser/find-chromium) && \
+	CHROMIUM="$$chromium" node --test --test-concurrency=1 --test-reporter=spec tests/browser/*.test.js
+
+lint: lint-js
+
+lint-js: node_modules/.installed ## Lint all JavaScript, and check the types of the pages' scripts
+	node_modules/.bin/eslint --max-warnings 0 .
+	node_modules/.bin/tsc --project tsconfig.json

@@ -1,0 +1,136 @@
+// What every browser test shares: running `baton`, opening a page, waiting and screenshots.
+// Whatever a function starts ends with the test `t` that it was given.
+
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+
+import { chromium } from "playwright-core";
+
+const TARGET = fileURLToPath(new URL("../../target", import.meta.url));
+const BATON = process.env.BATON ?? join(TARGET, "debug", "baton");
+const PATIENCE_MS = 15_000;
+
+export const ACCOUNT_SID = "AC00000000000000000000000000000000";
+export const AUTH_TOKEN = "simulator";
+
+/** Nothing listens here, so a request for a real service goes nowhere. */
+const NOWHERE = "http://127.0.0.1:9";
+const ENVIRONMENT = {
+  AWS_ACCESS_KEY_ID: "test",
+  AWS_SECRET_ACCESS_KEY: "test",
+  AWS_EC2_METADATA_DISABLED: "true",
+  AWS_ENDPOINT_URL: NOWHERE,
+  TWILIO_ACCOUNT_SID: ACCOUNT_SID,
+  TWILIO_AUTH_TOKEN: AUTH_TOKEN,
+  TWILIO_API_BASE_URL: NOWHERE,
+};
+
+/** Retries `check` until it stops throwing, and returns its result. */
+export async function eventually(check) {
+  const deadline = Date.now() + PATIENCE_MS;
+  for (;;) {
+    try {
+      return await check();
+    } catch (error) {
+      if (Date.now() > deadline) throw error;
+      await sleep(50);
+    }
+  }
+}
+
+/** Waits until the one element that `locator` finds has text that equals or matches `expected`. */
+export function hasText(locator, expected) {
+  const compare = expected instanceof RegExp ? assert.match : assert.equal;
+  return eventually(async () => compare(await locator.innerText(), expected));
+}
+
+export function hasCount(locator, expected) {
+  return eventually(async () => assert.equal(await locator.count(), expected, String(locator)));
+}
+
+/** Runs `baton` until its output matches `ready`. Returns that match, its folder, and `stop`. */
+export async function startBaton(t, args, ready, environment = {}) {
+  const folder = await mkdtemp(join(tmpdir(), "baton-browser-"));
+  const env = { ...ENVIRONMENT, TMPDIR: folder, ...environment };
+  const child = spawn(BATON, args, { cwd: folder, env, stdio: ["ignore", "pipe", "pipe"] });
+  let output = "";
+  for (const stream of [child.stdout, child.stderr]) stream.on("data", (data) => (output += data));
+  const closed = new Promise((resolve) => child.on("close", resolve));
+  const stop = async () => {
+    child.kill("SIGKILL");
+    await closed;
+  };
+  t.after(async () => {
+    await stop();
+    await rm(folder, { recursive: true, force: true });
+  });
+  await once(child, "spawn");
+  const match = await eventually(
+    () => ready.exec(output) ?? assert.fail(`baton ${args[0]} did not start:\n${output}`),
+  );
+  return { match, folder, stop };
+}
+
+/** Runs `baton demo --interactive`, and returns the URLs of Baton and of its simulator. */
+export async function startDemo(t) {
+  const ready = /Baton is at (\S+)\n[^]*?phones are at (\S+)\n/;
+  const { match } = await startBaton(t, ["demo", "--interactive"], ready);
+  return { batonUrl: match[1], phonesUrl: match[2] };
+}
+
+/**
+ * Opens `url` and runs `play` on the page. It fails on an exception in the page, a request that
+ * leaves loopback, or a console error that no pattern in `expectedErrors` matches. The other
+ * options are those of Playwright's `newPage`.
+ */
+export async function withPage(t, url, { expectedErrors = [], ...options }, play) {
+  assert.ok(process.env.CHROMIUM, "run `make test-browser`, or set CHROMIUM");
+  const browser = await chromium.launch({
+    executablePath: process.env.CHROMIUM,
+    args: [
+      "--disable-gpu",
+      "--disable-quic",
+      "--no-proxy-server",
+      "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    ],
+  });
+  t.after(() => browser.close());
+  const page = await browser.newPage({
+    viewport: { width: 1280, height: 680 },
+    locale: "en-US",
+    timezoneId: "America/Los_Angeles",
+    ...options,
+  });
+  page.setDefaultTimeout(PATIENCE_MS);
+
+  const problems = [];
+  page.on("pageerror", (error) => problems.push(error.stack));
+  page.on("console", (message) => {
+    const isExpected = expectedErrors.some((pattern) => pattern.test(message.text()));
+    if (message.type() === "error" && !isExpected) problems.push(message.text());
+  });
+  page.on("request", (request) => {
+    const { hostname } = new URL(request.url());
+    if (hostname && hostname !== "127.0.0.1") problems.push(`asked for ${request.url()}`);
+  });
+  try {
+    await page.goto(url);
+    await play(page);
+  } catch (error) {
+    problems.forEach((problem) => t.diagnostic(problem));
+    await screenshot(page, `failed-${t.name.replace(/\W+/g, "-")}`);
+    throw error;
+  }
+  assert.deepEqual(problems, [], "the page reported errors");
+}
+
+/** Writes `target/screenshots/NAME.png`. */
+export function screenshot(page, name, options = {}) {
+  return page.screenshot({ path: join(TARGET, "screenshots", `${name}.png`), ...options });
+}
