@@ -1,0 +1,653 @@
+AWSTemplateFormatVersion: "2010-09-09"
+Transform: AWS::Serverless-2016-10-31
+Description: Baton, a business's text line that always reaches a person.
+
+Parameters:
+  Stage:
+    Type: String
+    Default: staging
+    AllowedPattern: "[a-z][a-z0-9-]*"
+    Description: Marks the subject of every email, unless it is production.
+  Architecture:
+    Type: String
+    Default: x86_64
+    AllowedValues: [x86_64, arm64]
+    Description: What the binaries were built for. `make deploy` reads it from them.
+  PublicUrl:
+    Type: String
+    Default: ""
+    AllowedPattern: "(https?://[^?#]*[^/?#])?"
+    Description: Where Twilio reaches Baton, without a final slash. Empty for the HTTP API's own URL.
+  MailFrom:
+    Type: String
+    Default: ""
+    Description: The sender of email. Empty for each organization's own address.
+  CreateMailIdentity:
+    Type: String
+    Default: "false"
+    AllowedValues: ["true", "false"]
+    Description: Whether to register MailFrom with SES. Only one stack in a region can own an address.
+  AlarmEmail:
+    Type: String
+    Default: ""
+    Description: Who is told of alarms. Empty for nobody.
+  TwilioApiBaseUrl:
+    Type: String
+    Default: ""
+    Description: Where Twilio's REST API is. Empty for Twilio itself.
+  LogRetentionDays:
+    Type: Number
+    Default: 30
+    AllowedValues: [1, 3, 5, 7, 14, 30, 60, 90, 120, 150, 180, 365, 400, 545, 731]
+    Description: How long logs are kept.
+
+Conditions:
+  HasPublicUrl: !Not [!Equals [!Ref PublicUrl, ""]]
+  HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
+  HasMailFrom: !Not [!Equals [!Ref MailFrom, ""]]
+  HasTwilioApiBaseUrl: !Not [!Equals [!Ref TwilioApiBaseUrl, ""]]
+  OwnsMailIdentity: !And [!Condition HasMailFrom, !Equals [!Ref CreateMailIdentity, "true"]]
+
+Globals:
+  Function:
+    Runtime: provided.al2023
+    Handler: bootstrap
+    Architectures: [!Ref Architecture]
+    # Memory buys processor time for a cold start's TLS handshakes. The functions use far less.
+    MemorySize: 256
+    Timeout: 10
+    Environment:
+      Variables:
+        BATON_STACK: !Ref AWS::StackName
+        BATON_STAGE: !Ref Stage
+        BATON_STATE_TABLE: !Ref StateTable
+        BATON_DIRECTORY_TABLE: !Ref DirectoryTable
+        BATON_QUEUE_URL: !Ref Queue
+        BATON_SLOW_QUEUE_URL: !Ref SlowQueue
+        BATON_SECRET_ID: !Ref Secret
+        BATON_MEDIA_BUCKET: !Ref MediaBucket
+        BATON_MAIL_FROM: !Ref MailFrom
+        BATON_PUBLIC_URL: !If
+          - HasPublicUrl
+          - !Ref PublicUrl
+          - !Sub https://${HttpApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}
+        TWILIO_API_BASE_URL: !Ref TwilioApiBaseUrl
+        # Unset on AWS. `sam local invoke` passes on only the variables that are named here.
+        AWS_ENDPOINT_URL: !Ref AWS::NoValue
+
+Resources:
+  # ---- Storage
+
+  StateTable:
+    Type: AWS::DynamoDB::Table
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      TableName: !Sub ${AWS::StackName}-state
+      BillingMode: PAY_PER_REQUEST
+      AttributeDefinitions:
+        - { AttributeName: pk, AttributeType: S }
+        - { AttributeName: sk, AttributeType: S }
+        - { AttributeName: list_pk, AttributeType: S }
+        - { AttributeName: list_sk, AttributeType: S }
+        - { AttributeName: due_pk, AttributeType: S }
+        - { AttributeName: due_sk, AttributeType: S }
+      KeySchema:
+        - { AttributeName: pk, KeyType: HASH }
+        - { AttributeName: sk, KeyType: RANGE }
+      GlobalSecondaryIndexes:
+        - IndexName: list
+          KeySchema:
+            - { AttributeName: list_pk, KeyType: HASH }
+            - { AttributeName: list_sk, KeyType: RANGE }
+          Projection: { ProjectionType: KEYS_ONLY }
+        - IndexName: due
+          KeySchema:
+            - { AttributeName: due_pk, KeyType: HASH }
+            - { AttributeName: due_sk, KeyType: RANGE }
+          Projection: { ProjectionType: KEYS_ONLY }
+      TimeToLiveSpecification: { AttributeName: expires_at, Enabled: true }
+      PointInTimeRecoverySpecification: { PointInTimeRecoveryEnabled: true }
+
+  DirectoryTable:
+    Type: AWS::DynamoDB::Table
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      TableName: !Sub ${AWS::StackName}-directory
+      BillingMode: PAY_PER_REQUEST
+      AttributeDefinitions:
+        - { AttributeName: pk, AttributeType: S }
+        - { AttributeName: sk, AttributeType: S }
+        - { AttributeName: list_pk, AttributeType: S }
+        - { AttributeName: list_sk, AttributeType: S }
+      KeySchema:
+        - { AttributeName: pk, KeyType: HASH }
+        - { AttributeName: sk, KeyType: RANGE }
+      GlobalSecondaryIndexes:
+        - IndexName: list
+          KeySchema:
+            - { AttributeName: list_pk, KeyType: HASH }
+            - { AttributeName: list_sk, KeyType: RANGE }
+          Projection: { ProjectionType: KEYS_ONLY }
+      TimeToLiveSpecification: { AttributeName: expires_at, Enabled: true }
+      PointInTimeRecoverySpecification: { PointInTimeRecoveryEnabled: true }
+
+  # No lifecycle rule: each organization has its own retention, so the worker deletes files.
+  MediaBucket:
+    Type: AWS::S3::Bucket
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      BucketEncryption:
+        ServerSideEncryptionConfiguration:
+          - ServerSideEncryptionByDefault: { SSEAlgorithm: AES256 }
+      PublicAccessBlockConfiguration:
+        BlockPublicAcls: true
+        BlockPublicPolicy: true
+        IgnorePublicAcls: true
+        RestrictPublicBuckets: true
+
+  # `baton config push` fills it. Leave this resource as it is: CloudFormation writes
+  # SecretString again when it changes, which would erase the credentials.
+  Secret:
+    Type: AWS::SecretsManager::Secret
+    Properties:
+      Name: !Sub ${AWS::StackName}-credentials
+      Description: Baton's Twilio and SMTP credentials, as one JSON object.
+      SecretString: "{}"
+
+  # ---- Queue and mail
+
+  Queue:
+    Type: AWS::SQS::Queue
+    Properties:
+      QueueName: !Sub ${AWS::StackName}-wakes
+      SqsManagedSseEnabled: true
+      # Six times the worker's timeout, as Lambda advises. The sweep retries sooner.
+      VisibilityTimeout: 360
+      RedrivePolicy:
+        deadLetterTargetArn: !GetAtt DeadLetterQueue.Arn
+        maxReceiveCount: 5
+
+  # Work that waits on strangers' servers, kept apart so that it cannot hold up an alert.
+  SlowQueue:
+    Type: AWS::SQS::Queue
+    Properties:
+      QueueName: !Sub ${AWS::StackName}-slow-wakes
+      SqsManagedSseEnabled: true
+      VisibilityTimeout: 360
+      RedrivePolicy:
+        deadLetterTargetArn: !GetAtt DeadLetterQueue.Arn
+        maxReceiveCount: 5
+
+  DeadLetterQueue:
+    Type: AWS::SQS::Queue
+    Properties:
+      QueueName: !Sub ${AWS::StackName}-dead-letters
+      SqsManagedSseEnabled: true
+      MessageRetentionPeriod: 1209600
+
+  MailIdentity:
+    Type: AWS::SES::EmailIdentity
+    Condition: OwnsMailIdentity
+    Properties:
+      EmailIdentity: !Ref MailFrom
+
+  # ---- Policies that roles share
+
+  CommonPolicy:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      Description: Write logs, wake the worker and read the credentials.
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: [logs:CreateLogStream, logs:PutLogEvents]
+            Resource: !Sub arn:${AWS::Partition}:logs:${AWS::Region}:${AWS::AccountId}:log-group:/baton/${AWS::StackName}/*
+          - Effect: Allow
+            Action: sqs:SendMessage
+            Resource: !GetAtt Queue.Arn
+          - Effect: Allow
+            Action: secretsmanager:GetSecretValue
+            Resource: !Ref Secret
+
+  IntakePolicy:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      Description: Look up a channel, and store what Twilio reports.
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: dynamodb:GetItem
+            Resource: !GetAtt DirectoryTable.Arn
+          - Effect: Allow
+            Action: [dynamodb:GetItem, dynamodb:PutItem]
+            Resource: !GetAtt StateTable.Arn
+
+  AppPolicy:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      Description: Run any of Baton's use cases.
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action:
+              - dynamodb:ConditionCheckItem
+              - dynamodb:DeleteItem
+              - dynamodb:GetItem
+              - dynamodb:PutItem
+              - dynamodb:Query
+            Resource: [!GetAtt StateTable.Arn, !GetAtt DirectoryTable.Arn]
+          - Effect: Allow
+            Action: dynamodb:Query
+            Resource: [!Sub "${StateTable.Arn}/index/*", !Sub "${DirectoryTable.Arn}/index/*"]
+          - Effect: Allow
+            Action: sqs:SendMessage
+            Resource: !GetAtt SlowQueue.Arn
+          # Settings may name any verified sender, and SES's sandbox checks recipients too.
+          - Effect: Allow
+            Action: ses:SendRawEmail
+            Resource: !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:identity/*
+
+  # ---- The HTTP API
+  # Plain resources instead of SAM's events, so that a function can know the API's URL without a cycle.
+
+  HttpApi:
+    Type: AWS::ApiGatewayV2::Api
+    Properties:
+      Name: !Ref AWS::StackName
+      ProtocolType: HTTP
+
+  # A named stage would add itself to the path that Twilio signs.
+  HttpStage:
+    Type: AWS::ApiGatewayV2::Stage
+    Properties:
+      ApiId: !Ref HttpApi
+      StageName: $default
+      AutoDeploy: true
+
+  # ---- webhook: incoming texts
+
+  WebhookFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: target/lambda/webhook/
+      Role: !GetAtt WebhookRole.Arn
+      LoggingConfig: { LogGroup: !Ref WebhookLogs }
+
+  WebhookLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /baton/${AWS::StackName}/webhook
+      RetentionInDays: !Ref LogRetentionDays
+
+  WebhookErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: The webhook function crashed, timed out or returned an error.
+      AlarmActions: [!Ref AlarmTopic]
+      Namespace: AWS/Lambda
+      MetricName: Errors
+      Dimensions: [{ Name: FunctionName, Value: !Ref WebhookFunction }]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 1
+      TreatMissingData: notBreaching
+
+  WebhookRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement: [{ Effect: Allow, Action: "sts:AssumeRole", Principal: { Service: lambda.amazonaws.com } }]
+      ManagedPolicyArns: [!Ref CommonPolicy, !Ref IntakePolicy]
+
+  WebhookIntegration:
+    Type: AWS::ApiGatewayV2::Integration
+    Properties:
+      ApiId: !Ref HttpApi
+      IntegrationType: AWS_PROXY
+      IntegrationUri: !GetAtt WebhookFunction.Arn
+      PayloadFormatVersion: "2.0"
+
+  WebhookPermission:
+    Type: AWS::Lambda::Permission
+    Properties:
+      Action: lambda:InvokeFunction
+      FunctionName: !Ref WebhookFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${HttpApi}/*/POST/webhook/*
+
+  WebhookRoute:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref HttpApi
+      RouteKey: POST /webhook/{channel}
+      Target: !Sub integrations/${WebhookIntegration}
+
+  # ---- status: delivery receipts and key presses
+
+  StatusFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: target/lambda/status/
+      Role: !GetAtt StatusRole.Arn
+      LoggingConfig: { LogGroup: !Ref StatusLogs }
+
+  StatusLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /baton/${AWS::StackName}/status
+      RetentionInDays: !Ref LogRetentionDays
+
+  StatusErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: The status function crashed, timed out or returned an error.
+      AlarmActions: [!Ref AlarmTopic]
+      Namespace: AWS/Lambda
+      MetricName: Errors
+      Dimensions: [{ Name: FunctionName, Value: !Ref StatusFunction }]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 1
+      TreatMissingData: notBreaching
+
+  StatusRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement: [{ Effect: Allow, Action: "sts:AssumeRole", Principal: { Service: lambda.amazonaws.com } }]
+      ManagedPolicyArns: [!Ref CommonPolicy, !Ref IntakePolicy]
+
+  StatusIntegration:
+    Type: AWS::ApiGatewayV2::Integration
+    Properties:
+      ApiId: !Ref HttpApi
+      IntegrationType: AWS_PROXY
+      IntegrationUri: !GetAtt StatusFunction.Arn
+      PayloadFormatVersion: "2.0"
+
+  StatusPermission:
+    Type: AWS::Lambda::Permission
+    Properties:
+      Action: lambda:InvokeFunction
+      FunctionName: !Ref StatusFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${HttpApi}/*/POST/status/*
+
+  StatusRoute:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref HttpApi
+      RouteKey: POST /status/{proxy+}
+      Target: !Sub integrations/${StatusIntegration}
+
+  # ---- api: everything that apps and people call
+
+  ApiFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: target/lambda/api/
+      Role: !GetAtt ApiRole.Arn
+      LoggingConfig: { LogGroup: !Ref ApiLogs }
+      Timeout: 29
+
+  ApiLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /baton/${AWS::StackName}/api
+      RetentionInDays: !Ref LogRetentionDays
+
+  ApiErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: The api function crashed, timed out or returned an error.
+      AlarmActions: [!Ref AlarmTopic]
+      Namespace: AWS/Lambda
+      MetricName: Errors
+      Dimensions: [{ Name: FunctionName, Value: !Ref ApiFunction }]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 1
+      TreatMissingData: notBreaching
+
+  ApiRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement: [{ Effect: Allow, Action: "sts:AssumeRole", Principal: { Service: lambda.amazonaws.com } }]
+      ManagedPolicyArns: [!Ref CommonPolicy, !Ref AppPolicy]
+      Policies:
+        - PolicyName: api
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              # The links that it signs carry its own permission.
+              - Effect: Allow
+                Action: s3:GetObject
+                Resource: !Sub ${MediaBucket.Arn}/*
+
+  ApiIntegration:
+    Type: AWS::ApiGatewayV2::Integration
+    Properties:
+      ApiId: !Ref HttpApi
+      IntegrationType: AWS_PROXY
+      IntegrationUri: !GetAtt ApiFunction.Arn
+      PayloadFormatVersion: "2.0"
+
+  ApiPermission:
+    Type: AWS::Lambda::Permission
+    Properties:
+      Action: lambda:InvokeFunction
+      FunctionName: !Ref ApiFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${HttpApi}/*
+
+  ApiRoute:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref HttpApi
+      RouteKey: $default
+      Target: !Sub integrations/${ApiIntegration}
+
+  ApiIamRoute:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref HttpApi
+      RouteKey: ANY /iam/{proxy+}
+      AuthorizationType: AWS_IAM
+      Target: !Sub integrations/${ApiIntegration}
+
+  # ---- worker: sends, timers and the sweep
+
+  WorkerFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: target/lambda/worker/
+      Role: !GetAtt WorkerRole.Arn
+      LoggingConfig: { LogGroup: !Ref WorkerLogs }
+      # A batch may hold several attachments in memory at once.
+      MemorySize: 512
+      Timeout: 60
+      # The worker wakes itself through the queue, which Lambda would cut off after 16 hops.
+      # Baton has its own cap.
+      RecursiveLoop: Allow
+      Events:
+        Wakes:
+          Type: SQS
+          Properties:
+            Queue: !GetAtt Queue.Arn
+            BatchSize: 10
+            FunctionResponseTypes: [ReportBatchItemFailures]
+        SlowWakes:
+          Type: SQS
+          Properties:
+            Queue: !GetAtt SlowQueue.Arn
+            BatchSize: 10
+            FunctionResponseTypes: [ReportBatchItemFailures]
+            # A new account may run only ten functions at once.
+            ScalingConfig: { MaximumConcurrency: 2 }
+        Sweep:
+          Type: Schedule
+          Properties:
+            Schedule: rate(1 minute)
+
+  WorkerLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /baton/${AWS::StackName}/worker
+      RetentionInDays: !Ref LogRetentionDays
+
+  WorkerErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: The worker function crashed, timed out or returned an error.
+      AlarmActions: [!Ref AlarmTopic]
+      Namespace: AWS/Lambda
+      MetricName: Errors
+      Dimensions: [{ Name: FunctionName, Value: !Ref WorkerFunction }]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 1
+      TreatMissingData: notBreaching
+
+  WorkerRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement: [{ Effect: Allow, Action: "sts:AssumeRole", Principal: { Service: lambda.amazonaws.com } }]
+      ManagedPolicyArns: [!Ref CommonPolicy, !Ref AppPolicy]
+      Policies:
+        - PolicyName: worker
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: [sqs:DeleteMessage, sqs:GetQueueAttributes, sqs:ReceiveMessage]
+                Resource: [!GetAtt Queue.Arn, !GetAtt SlowQueue.Arn]
+              - Effect: Allow
+                Action: [s3:DeleteObject, s3:GetObject, s3:PutObject]
+                Resource: !Sub ${MediaBucket.Arn}/*
+
+  # ---- Alarms
+  # Each function also has one for its errors. An alarm costs $0.10 a month.
+
+  AlarmTopic:
+    Type: AWS::SNS::Topic
+
+  AlarmSubscription:
+    Type: AWS::SNS::Subscription
+    Condition: HasAlarmEmail
+    Properties:
+      TopicArn: !Ref AlarmTopic
+      Protocol: email
+      Endpoint: !Ref AlarmEmail
+
+  DeadLettersAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: Work failed five times and is in the dead-letter queue. The worker's log says why.
+      AlarmActions: [!Ref AlarmTopic]
+      Namespace: AWS/SQS
+      MetricName: ApproximateNumberOfMessagesVisible
+      Dimensions: [{ Name: QueueName, Value: !GetAtt DeadLetterQueue.QueueName }]
+      Statistic: Maximum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 1
+      TreatMissingData: notBreaching
+
+  FailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: A request or a piece of work failed. Search the logs for ERROR.
+      AlarmActions: [!Ref AlarmTopic]
+      Namespace: Baton
+      MetricName: Failures
+      Dimensions: [{ Name: Stack, Value: !Ref AWS::StackName }]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 1
+      TreatMissingData: notBreaching
+
+  EmailsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: Baton gave up on an email, so an owner may not know of an unanswered text.
+      AlarmActions: [!Ref AlarmTopic]
+      Namespace: Baton
+      MetricName: EmailsDeadLettered
+      Dimensions: [{ Name: Stack, Value: !Ref AWS::StackName }]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 1
+      TreatMissingData: notBreaching
+
+  SilentSweepAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: No sweep has finished for ten minutes, so overdue work may be waiting.
+      AlarmActions: [!Ref AlarmTopic]
+      Namespace: Baton
+      MetricName: Sweeps
+      Dimensions: [{ Name: Stack, Value: !Ref AWS::StackName }]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 2
+      ComparisonOperator: LessThanThreshold
+      Threshold: 1
+      TreatMissingData: breaching
+
+# Commands that take --stack read these.
+Outputs:
+  PublicUrl:
+    Description: The start of every URL that Twilio, apps and people call.
+    Value: !If
+      - HasPublicUrl
+      - !Ref PublicUrl
+      - !Sub https://${HttpApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}
+  Stage:
+    Value: !Ref Stage
+  StateTable:
+    Value: !Ref StateTable
+  DirectoryTable:
+    Value: !Ref DirectoryTable
+  QueueUrl:
+    Value: !Ref Queue
+  SlowQueueUrl:
+    Value: !Ref SlowQueue
+  DeadLetterQueueUrl:
+    Value: !Ref DeadLetterQueue
+  SecretId:
+    Value: !Ref Secret
+  MediaBucket:
+    Value: !Ref MediaBucket
+  AlarmTopic:
+    Value: !Ref AlarmTopic
+  MailFrom:
+    Condition: HasMailFrom
+    Value: !Ref MailFrom
+  TwilioApiBaseUrl:
+    Condition: HasTwilioApiBaseUrl
+    Value: !Ref TwilioApiBaseUrl
