@@ -1,0 +1,62 @@
+"""One deployment serves the whole run. A new story asks for `stack` and some phones."""
+
+import pytest
+from rig import TOOLS, iam, local, privacy
+from rig.phones import PRIMARY, SECONDARY, Phone, Simulator
+from rig.project import Project
+from rig.recorder import recording
+from rig.stack import Stack
+
+CUSTOMERS = (f"+120255501{number}" for number in range(10, 50))
+
+
+@pytest.fixture(scope="session")
+def project(tmp_path_factory):
+    return Project(tmp_path_factory.mktemp("project"))
+
+
+@pytest.fixture(scope="session")
+def simulator(project):
+    port = local.free_port()
+    command = [project.baton, "simulator", "--listen", f"127.0.0.1:{port}"]
+    with local.server(command, port, {}, project.folder / "simulator.log") as url:
+        yield Simulator(url)
+
+
+@pytest.fixture(scope="session")
+def deployment(project, simulator, tmp_path_factory):
+    folder, port = tmp_path_factory.mktemp("ministack"), local.free_port()
+    with recording(f"http://127.0.0.1:{port}") as recorder:
+        # MiniStack hands its own AWS_ENDPOINT_URL to the functions.
+        env = local.environment(folder, recorder.url, BIND_HOST="127.0.0.1", GATEWAY_PORT=str(port))
+        env |= {"SFTP_ENABLED": "0", "IOT_MTLS_ENABLED": "0"}
+        with local.server([TOOLS / "ministack/bin/ministack"], port, env, folder / "ministack.log") as url:
+            stack = Stack(project, url, recorder, simulator)
+            stack.deploy()
+            yield stack
+
+
+@pytest.fixture
+def stack(deployment):
+    """After every story: IAM allows each call, nothing failed, and nothing private was logged."""
+    yield deployment
+    assert iam.refused(list(deployment.recorder.calls), deployment.policies) == set()
+    lines = [line for function in deployment.policies for line in deployment.log_lines(function)]
+    assert [line for line in lines if '"level":"ERROR"' in line] == []
+    assert privacy.leaks("\n".join(lines), deployment.simulator.messages()) == set()
+
+
+@pytest.fixture
+def customer(simulator):
+    """One who has not texted before."""
+    return Phone(simulator, next(CUSTOMERS))
+
+
+@pytest.fixture
+def primary(simulator):
+    return Phone(simulator, PRIMARY)
+
+
+@pytest.fixture
+def secondary(simulator):
+    return Phone(simulator, SECONDARY)
