@@ -1,20 +1,36 @@
 //! `GET /health`
 
-use axum::{Json, extract::State};
+use axum::{Extension, Json, extract::State, http::HeaderMap};
 use baton_app::App;
 use serde::Serialize;
+use utoipa::ToSchema;
 
-use crate::error::ApiError;
+use crate::{
+    error::ApiError,
+    gate::{self, IamRole},
+};
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 pub(crate) struct Health {
     status: &'static str,
     /// The ids of the channels that have credentials.
     channels: Vec<String>,
 }
 
-pub(crate) async fn health(State(app): State<App>) -> Result<Json<Health>, ApiError> {
-    let channels = match app.directory().sole_organization().await? {
+/// Check that Baton is up
+///
+/// It needs no key. With several organizations, it lists only the channels of the caller's key.
+#[utoipa::path(get, path = "/health", tag = "Health", responses((status = OK, body = Health)))]
+pub(crate) async fn health(
+    State(app): State<App>,
+    role: Option<Extension<IamRole>>,
+    headers: HeaderMap,
+) -> Result<Json<Health>, ApiError> {
+    let org = match gate::identify(&app, &headers, role.as_deref()).await? {
+        Some(caller) => Some(caller.org),
+        None => app.directory().sole_organization().await?,
+    };
+    let channels = match org {
         Some(org) => app.ready_channels(&org).await?,
         None => Vec::new(),
     };

@@ -2,7 +2,7 @@
 
 use baton_core::{
     address::Address,
-    case::{Case, Context, Effect, Event, Opening, Refusal},
+    case::{Case, Context, Effect, Event, Opening, Refusal, Status, Subject},
     code::Code,
     desk::Slip,
     email::AlertOf,
@@ -18,9 +18,11 @@ use crate::{
     App, Error, Result,
     change::Change,
     db::{Lifetime, Record, decode},
+    events::EventKind,
     metrics::Metric,
     ports::{Item, Key, StoreError},
     records::case_key,
+    views::CaseView,
 };
 
 /// A late reply to an old code must not reach a new customer.
@@ -124,6 +126,7 @@ impl Change<'_> {
         event: Event,
     ) -> Result<Result<(), Refusal>> {
         let roster = self.roster_for(case, &event).await?;
+        let is_done = matches!(event, Event::Close { by: Some(_) });
         let before = case.clone();
         let context = Context { settings: &self.settings, roster: &roster, now: self.tx.now };
         let effects = match case.handle(event, context) {
@@ -145,7 +148,28 @@ impl Change<'_> {
         for effect in effects {
             self.carry_out(case, effect).await?;
         }
+        self.announce_case(&before, case)?;
+        if let Subject::Offer(job) = &case.about.subject {
+            self.follow_offer(job, &before, case, is_done).await?;
+        }
         Ok(Ok(()))
+    }
+
+    fn announce_case(&mut self, before: &Case, case: &Case) -> Result<()> {
+        let is_new = before.is_new();
+        if is_new {
+            self.emit(EventKind::CaseOpened, &CaseView::from(case))?;
+        }
+        let stand = |case: &Case| (case.status(), case.holder().cloned(), case.step());
+        let kind = match case.status() {
+            _ if stand(before) == stand(case) => return Ok(()),
+            Status::Escalating if is_new => return Ok(()),
+            Status::Escalating => EventKind::CaseEscalating,
+            Status::Taken => EventKind::CaseTaken,
+            Status::Unanswered => EventKind::CaseUnanswered,
+            Status::Closed => EventKind::CaseClosed,
+        };
+        self.emit(kind, &CaseView::from(case))
     }
 
     /// For events that nobody asked for, and that mean nothing to a case that refuses them.

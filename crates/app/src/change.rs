@@ -17,6 +17,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     App, Result,
     db::{Lifetime, Listing, Record, Tx},
+    events::{self, Event},
     ports::{IndexKey, Key},
     records::case_key,
 };
@@ -63,13 +64,21 @@ pub(crate) struct Change<'a> {
     pub(crate) settings: Arc<Settings>,
     pub(crate) org: OrgId,
     history: BTreeMap<CaseId, HistoryPage>,
+    pub(crate) events: Vec<Event>,
 }
 
 impl App {
     pub(crate) async fn change(&self, org: &OrgId) -> Result<Change<'_>> {
         let settings = self.directory.settings(org).await?;
         let tx = self.db.begin(settings.organization.retention);
-        Ok(Change { app: self, tx, settings, org: org.clone(), history: BTreeMap::new() })
+        Ok(Change {
+            app: self,
+            tx,
+            settings,
+            org: org.clone(),
+            history: BTreeMap::new(),
+            events: Vec::new(),
+        })
     }
 }
 
@@ -90,6 +99,7 @@ impl Change<'_> {
         for page in self.history.values() {
             self.tx.put(page)?;
         }
+        events::write(&mut self.tx, &self.org, self.events).await?;
         self.tx.commit().await?;
         for (case_id, page) in &self.history {
             for entry in &page.entries {

@@ -229,6 +229,12 @@ impl Change<'_> {
             message.withdraw();
             return Ok(false);
         }
+        if let Some(failure) = message.last_failure().filter(|it| it.cause == Cause::Busy)
+            && self.has_been_overtaken_in_line(message).await?
+        {
+            message.fail(failure);
+            return Ok(false);
+        }
         let last_heard = match draft.to.medium() {
             Medium::WhatsApp => self.contact(&draft.channel, &draft.to).await?.last_heard,
             Medium::Sms => None,

@@ -7,6 +7,7 @@ use std::{
 };
 
 use baton_core::{
+    access::Scope,
     id::{ChannelId, OrgId},
     settings::{Channel, Settings},
     time::{after, seconds},
@@ -16,7 +17,7 @@ use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Error, Result,
+    Error, Rejection, Result,
     db::{Db, Record},
     ports::{Index, IndexKey, Key, Range, Table},
 };
@@ -57,6 +58,26 @@ impl Record for ChannelEntry {
 
     fn key(&self) -> Key {
         channel_key(&self.id)
+    }
+}
+
+/// What an IAM role may do.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct RoleEntry {
+    role: String,
+    pub(crate) org: OrgId,
+    pub(crate) scope: Scope,
+}
+
+fn role_key(role: &str) -> Key {
+    Key::directory(format!("role#{role}"), "role")
+}
+
+impl Record for RoleEntry {
+    const KIND: &'static str = "role";
+
+    fn key(&self) -> Key {
+        role_key(&self.role)
     }
 }
 
@@ -122,6 +143,20 @@ impl Directory {
         settings.ok_or_else(|| Error::UnknownOrganization(org.clone()))
     }
 
+    pub(crate) async fn role(&self, role: &str) -> Result<Option<RoleEntry>> {
+        self.db.get(&role_key(role)).await
+    }
+
+    /// Whether any organization lets pages from `origin` call the API.
+    pub async fn allows_origin(&self, origin: &str) -> Result<bool> {
+        for org in self.organizations().await? {
+            if self.settings(&org).await?.api.cors_origins.iter().any(|allowed| allowed == origin) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     pub async fn organizations(&self) -> Result<Vec<OrgId>> {
         let range = Range::new(Table::Directory, ORGANIZATIONS, usize::MAX);
         let entries = self.db.store.query_index(Index::List, &range).await?;
@@ -179,7 +214,28 @@ impl Directory {
             let entry = ChannelEntry::new(settings, channel);
             match tx.get::<ChannelEntry>(&entry.key()).await? {
                 Some(other) if other.org != entry.org => {
-                    return Err(Error::ChannelTaken(other.id, other.org));
+                    return Err(Rejection::Taken(
+                        format!("the channel id {}", other.id),
+                        other.org,
+                    )
+                    .into());
+                }
+                _ => tx.put(&entry)?,
+            }
+        }
+        for role in before
+            .iter()
+            .flat_map(|before| before.api.roles.keys())
+            .filter(|role| !settings.api.roles.contains_key(*role))
+        {
+            tx.delete(role_key(role));
+        }
+        for (role, &scope) in &settings.api.roles {
+            let entry =
+                RoleEntry { role: role.clone(), org: settings.organization.id.clone(), scope };
+            match tx.get::<RoleEntry>(&entry.key()).await? {
+                Some(other) if other.org != entry.org => {
+                    return Err(Rejection::Taken(format!("the role {role}"), other.org).into());
                 }
                 _ => tx.put(&entry)?,
             }

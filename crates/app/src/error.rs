@@ -1,6 +1,6 @@
 //! What can go wrong in a use case. A failed send is not among these: it is an outcome, and stored.
 
-use baton_core::id::{ChannelId, OrgId};
+use baton_core::{case::Refusal, id::OrgId, job::ImpossibleMove};
 
 use crate::ports::{Key, PortError, StoreError};
 
@@ -8,6 +8,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
+    #[error(transparent)]
+    Rejected(#[from] Rejection),
     #[error(transparent)]
     Store(#[from] StoreError),
     #[error(transparent)]
@@ -21,6 +23,31 @@ pub enum Error {
     NewerFormat(u32),
     #[error("there is no organization {0}")]
     UnknownOrganization(OrgId),
-    #[error("the channel id {0} already belongs to the organization {1}")]
-    ChannelTaken(ChannelId, OrgId),
+}
+
+/// A request that cannot be granted. Its words are for whoever asked.
+#[derive(Debug, thiserror::Error)]
+pub enum Rejection {
+    #[error("there is no such {0}")]
+    NotFound(&'static str),
+    #[error("{0} already belongs to the organization {1}")]
+    Taken(String, OrgId),
+    #[error(transparent)]
+    Case(Refusal),
+    #[error(transparent)]
+    Job(ImpossibleMove),
+    #[error("the job has ended")]
+    JobEnded,
+    #[error("the job is being offered, or has been taken")]
+    AlreadyOffered,
+    #[error("the recipient has opted out of texts")]
+    OptedOut,
+    #[error("this Idempotency-Key was used for a different request")]
+    KeyReused,
+    #[error("the events after this cursor are no longer kept")]
+    CursorExpired,
+    #[error("the URL leads to a private, loopback or link-local address")]
+    PrivateUrl,
+    #[error("an organization can have at most {1} {0}")]
+    TooMany(&'static str, usize),
 }

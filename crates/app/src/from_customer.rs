@@ -6,15 +6,18 @@ use baton_core::{
     desk::LoopGuard,
     id::{CaseId, ChannelId, OrgId},
     inbound::Inbound,
+    job::Job,
     letters,
     phrases::Consent,
 };
+use futures_util::future::try_join;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use crate::{
     Result,
     change::Change,
+    customers::customer_key,
     db::{Lifetime, Record},
     ports::Key,
     records::case_key,
@@ -87,9 +90,21 @@ impl Change<'_> {
             Some(Consent::Help) | None => {}
         }
         let said = Said::from_inbound(inbound, &self.settings.wording);
+        let about_them = vec![
+            contact_key(&self.org, &inbound.channel, &customer),
+            customer_key(&self.org, &customer),
+        ];
+        let (jobs, ()) =
+            try_join(self.app.active_jobs(&self.org, &customer), self.tx.preload(about_them))
+                .await?;
+        if let Some(job) = jobs.first() {
+            self.log_received(&job.id, &inbound.id)?;
+        }
         let (case, outcome) = match self.open_case_of(&inbound.channel, &customer).await? {
             Some(case) => (Some(case), "joined the open case"),
-            None => (self.open_case_for(&inbound.channel, &customer).await?, "opened a case"),
+            None => {
+                (self.open_case_for(&inbound.channel, &customer, &jobs).await?, "opened a case")
+            }
         };
         let Some(mut case) = case else {
             inbound.outcome = Some("emailed to the owner, as its channel is gone".to_owned());
@@ -98,6 +113,7 @@ impl Change<'_> {
                 .await;
         };
         (inbound.case, inbound.outcome) = (Some(case.about.id.clone()), Some(outcome.to_owned()));
+        case.about.customer_name = self.customer_name(&customer).await?;
         self.apply_if_open(&mut case, Event::Text(said)).await
     }
 
@@ -116,9 +132,14 @@ impl Change<'_> {
         &mut self,
         channel: &ChannelId,
         customer: &Address,
+        jobs: &[Job],
     ) -> Result<Option<Case>> {
-        let chain = self.settings.channel(channel).and_then(|it| self.settings.chain(&it.chain));
-        let Some(chain) = chain.cloned() else { return Ok(None) };
+        let Some(mut chain) = self.settings.chain_of(channel).cloned() else { return Ok(None) };
+        if let Some((job, operator)) =
+            jobs.iter().find_map(|job| Some((&job.id, job.operator.as_ref()?)))
+        {
+            chain = chain.led_by(operator, format!("has the customer's active job {job}"));
+        }
         let case = self.open_case(channel, Some(customer), chain).await?;
         let contact = self.contact(channel, customer).await?;
         self.tx.put(&Contact { open_case: Some(case.about.id.clone()), ..contact })?;

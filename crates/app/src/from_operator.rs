@@ -83,6 +83,17 @@ impl Change<'_> {
         let now = self.tx.now;
         let (outcome, answer) = match intent {
             Intent::OnCase(code, request) => return self.request(code, request, at, inbound).await,
+            Intent::OnJob(code, progress) => match self.case_by_code(code).await? {
+                Some(mut offer) => {
+                    inbound.case = Some(offer.about.id.clone());
+                    at.desk.guard.reset();
+                    match self.report_progress(&mut offer, &operator.id, progress).await? {
+                        Ok(answer) => ("applied to its job", answer),
+                        Err(refusal) => ("refused", Answer::Refused(code, refusal)),
+                    }
+                }
+                None => ("refused: no case has that code", Answer::UnknownCode(code.to_string())),
+            },
             Intent::Ignore(reason) => return Ok(format!("ignored: {reason}")),
             Intent::OptOut => {
                 self.opt_out(&inbound.channel, &operator.phone).await?;
@@ -100,6 +111,14 @@ impl Change<'_> {
                 off.map_or(("went on", Answer::On { on_shift }), |off| {
                     ("went off", Answer::Off(off.until))
                 })
+            }
+            // Without the question, the operator could not know which text a code would send.
+            Intent::Keep(_) if at.desk.guard.is_spent(now) => {
+                at.desk.kept = None;
+                (
+                    "dropped: too many unanswered questions in a row",
+                    Answer::Which { replaced: None },
+                )
             }
             Intent::Keep(content) => {
                 let (written_at, expires_at) =
@@ -153,12 +172,20 @@ impl Change<'_> {
         };
         match result {
             Ok(()) => {
-                at.desk.kept.take_if(|kept| Some(&kept.content) == sent.as_ref());
+                // They have moved on, so a code alone can no longer be trusted to mean the kept text.
+                if let Some(kept) = at
+                    .desk
+                    .kept
+                    .take_if(|_| sent.is_some())
+                    .filter(|kept| Some(&kept.content) != sent.as_ref())
+                {
+                    self.answer(at, Answer::KeptExpired(kept.content)).await?;
+                }
                 Ok("applied to its case".to_owned())
             }
             Err(refusal) => {
                 let outcome = format!("refused: {refusal}");
-                at.desk.refused = Some((code, self.tx.now));
+                at.desk.distraction = Some((Some(code), self.tx.now));
                 self.answer(at, Answer::Refused(code, refusal)).await?;
                 Ok(outcome)
             }
@@ -183,13 +210,9 @@ impl Change<'_> {
         at.desk.answered_at = Some(self.tx.now);
         let medium = channel.address.medium();
         let (code, words) = answer.words(&settings, &at.slips);
-        let draft = |content| Draft {
-            channel: channel.id.clone(),
-            to: operator.address_on(medium),
-            purpose: Purpose::Notice { operator: operator.id.clone() },
-            case: None,
-            content,
-            ring: false,
+        let purpose = Purpose::Notice { operator: operator.id.clone() };
+        let draft = |content| {
+            Draft::new(&channel.id, &operator.address_on(medium), purpose.clone(), content)
         };
         let parts = compose::pack(code, &Content::text(words), medium);
         self.send(parts.into_iter().map(draft).collect()).await.map(drop)

@@ -13,8 +13,10 @@ use serde::{Deserialize, Serialize};
 use crate::{
     App, Result,
     db::{Due, Record, decode},
+    events::{EventKind, endpoints::endpoints_key},
     ports::{Item, Key, Range, Table},
     records::inbound_key,
+    views::MessageView,
 };
 
 /// How long the first text in an inbox is left to its own wake before a later one steps in.
@@ -80,7 +82,7 @@ impl App {
     async fn route(&self, unrouted: &Unrouted, attachments: &[Attachment]) -> Result<bool> {
         let mut change = self.change(&unrouted.org).await?;
         let key = inbound_key(&unrouted.org, &unrouted.message);
-        change.tx.preload(vec![unrouted.key(), key.clone()]).await?;
+        change.tx.preload(vec![unrouted.key(), key.clone(), endpoints_key(&unrouted.org)]).await?;
         if change.tx.get::<Unrouted>(&unrouted.key()).await?.is_none() {
             return Ok(false);
         }
@@ -99,6 +101,9 @@ impl App {
                 change.history_of(case).received.push(inbound.id.clone());
             }
             change.tx.put(&inbound)?;
+            // The text comes before whatever it led to.
+            change.emit(EventKind::MessageReceived, &MessageView::inbound(&inbound))?;
+            change.events.rotate_right(1);
         }
         change.commit().await?;
         Ok(true)

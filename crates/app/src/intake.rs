@@ -11,6 +11,7 @@ use baton_core::{
 use crate::{
     ChannelEntry, Directory, Error, Result,
     db::{Db, Record},
+    events::{self, Event},
     inbox::Unrouted,
     metrics::Metric,
     ports::StoreError,
@@ -101,6 +102,8 @@ impl Intake {
                 return Ok(());
             };
             if apply(&mut message, tx.now) {
+                let news = Event::of_status(&tx, &mut message)?;
+                events::write(&mut tx, &channel.org, news.into_iter().collect()).await?;
                 tx.put(&message)?;
             }
             tx.commit().await?;

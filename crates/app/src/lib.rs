@@ -12,40 +12,56 @@
 //! 3. `cases` applies it to its case, and `outbox` lines up the messages that follow.
 //! 4. `delivery` sends each, and `reports` tells the case of any that fail.
 
+mod audit;
+mod case_actions;
 mod cases;
 mod change;
+mod customers;
 pub mod db;
 mod delivery;
 mod directory;
 mod email;
 mod error;
+mod events;
 mod from_customer;
 mod from_operator;
+mod idempotency;
 mod inbox;
 mod intake;
+mod jobs;
+mod keys;
 mod media;
+mod messages;
 pub mod metrics;
 mod opt_outs;
 mod outbox;
 pub mod ports;
+mod rate_limit;
 mod records;
 mod reports;
 mod roster;
+mod secret;
 mod timeline;
+pub mod views;
 mod worker;
 
 use std::sync::Arc;
 
+pub use audit::Period;
 use baton_core::id::{ChannelId, OrgId};
 pub use directory::{ChannelEntry, Directory};
-pub use error::{Error, Result};
+pub use error::{Error, Rejection, Result};
+pub use events::{Event, EventKind, deliveries::Delivery, endpoints::Endpoint, feed::FeedCursor};
+pub use idempotency::Once;
 pub use intake::{AttemptRef, Intake};
+pub use jobs::{JobChange, NewJob, OutsideMessage};
+pub use keys::{ApiKey, Caller};
 pub use timeline::{CaseFilter, Timeline};
 pub use worker::SWEEP_EVERY;
 
 use crate::{
     db::Db,
-    ports::{Carrier, Files, Mailer},
+    ports::{Carrier, Files, Http, Mailer},
 };
 
 /// The services that the worker acts through.
@@ -53,6 +69,8 @@ pub struct Outside {
     pub carrier: Arc<dyn Carrier>,
     pub mailer: Arc<dyn Mailer>,
     pub files: Arc<dyn Files>,
+    /// For URLs that users choose. It shares nothing with the carrier, so it cannot hold that up.
+    pub web: Arc<dyn Http>,
     /// Where the world reaches this deployment, without a final slash.
     pub public_url: String,
 }
@@ -63,11 +81,17 @@ pub struct App {
     db: Db,
     directory: Directory,
     outside: Arc<Outside>,
+    allowances: Arc<rate_limit::Allowances>,
 }
 
 impl App {
     pub fn new(db: Db, outside: Outside) -> Self {
-        Self { directory: Directory::new(db.clone()), db, outside: Arc::new(outside) }
+        Self {
+            directory: Directory::new(db.clone()),
+            db,
+            outside: Arc::new(outside),
+            allowances: Arc::default(),
+        }
     }
 
     pub fn directory(&self) -> &Directory {

@@ -86,7 +86,7 @@ impl App {
         let mut tx = self.db.begin(settings.organization.retention);
         let stored = StoredFile {
             org: settings.organization.id.clone(),
-            name: format!("{:032x}", tx.random()),
+            name: crate::secret::token(tx.random()),
             content_type: file.content_type.clone(),
             link_expires_at: after(tx.now, settings.media.link_lifetime),
             delete_at: after(tx.now, settings.organization.retention),

@@ -5,7 +5,7 @@
 
 use baton_core::{
     id::{MessageId, OrgId},
-    outbound::{Draft, Outbound, Purpose},
+    outbound::{Draft, Outbound, Purpose, Status},
 };
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
@@ -83,11 +83,20 @@ impl Change<'_> {
             _ => return Ok(Vec::new()),
         }
         let now = self.tx.now;
+        let job = match drafts.first().filter(|first| {
+            first.purpose.operator().is_none() && first.purpose != Purpose::JobUpdate
+        }) {
+            Some(first) => self.app.active_jobs(&self.org, &first.to).await?.into_iter().next(),
+            None => None,
+        };
         let mut messages = Vec::new();
         for draft in drafts {
             let id = MessageId::generate(now, self.tx.random());
             if let Some(case) = &draft.case {
                 self.history_of(case).sent.push(id.clone());
+            }
+            if let Some(job) = &job {
+                self.log_sent(&job.id, &id)?;
             }
             messages.push(Outbound::new(id, self.org.clone(), draft, now));
         }
@@ -160,6 +169,18 @@ impl Change<'_> {
             None => message.release(self.tx.now),
         }
         Ok(())
+    }
+
+    /// Whether the carrier handed a customer's message back after a later one had left. Sending it
+    /// again would put them out of order.
+    pub(crate) async fn has_been_overtaken_in_line(&mut self, message: &Outbound) -> Result<bool> {
+        let was_accepted = message.is_for_customer()
+            && message.status == Status::Sent
+            && message.ahead_of.is_none();
+        let Some(key) = line_key(&self.org, &message.draft).filter(|_| was_accepted) else {
+            return Ok(false);
+        };
+        Ok(self.tx.get::<Line>(&key).await?.is_some_and(|line| line.last != message.id))
     }
 
     /// Lets go the message behind `message`, once that has left.

@@ -51,8 +51,8 @@ pub(crate) fn inbound_key(org: &OrgId, id: &MessageId) -> Key {
     Key::state(format!("message#{org}#{id}"), "in")
 }
 
-pub(crate) fn inbound_list(org: &OrgId) -> Listing {
-    Listing::new("inbound", org)
+pub(crate) fn message_list(org: &OrgId) -> Listing {
+    Listing::new("messages", org)
 }
 
 impl Record for Inbound {
@@ -69,16 +69,12 @@ impl Record for Inbound {
     }
 
     fn listed(&self) -> Option<IndexKey> {
-        Some(inbound_list(&self.org).place(self.received_at, &self.key()))
+        Some(message_list(&self.org).place(self.received_at, &self.key()))
     }
 }
 
 pub(crate) fn outbound_key(org: &OrgId, id: &MessageId) -> Key {
     Key::state(format!("message#{org}#{id}"), "out")
-}
-
-pub(crate) fn outbound_list(org: &OrgId) -> Listing {
-    Listing::new("outbound", org)
 }
 
 impl Record for Outbound {
@@ -103,7 +99,7 @@ impl Record for Outbound {
     }
 
     fn listed(&self) -> Option<IndexKey> {
-        Some(outbound_list(&self.org).place(self.created_at, &self.key()))
+        Some(message_list(&self.org).place(self.created_at, &self.key()))
     }
 }
 

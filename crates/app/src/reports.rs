@@ -2,11 +2,11 @@
 
 use baton_core::{
     address::Medium,
-    case::Event,
+    case::{Case, Event, Standing},
     code::Code,
     desk::Answer,
     failure::{Cause, Failure},
-    id::{ChannelId, OperatorId, OrgId, Sid},
+    id::{CaseId, ChannelId, OperatorId, OrgId, Sid},
     inbound::Inbound,
     letters,
     outbound::{Outbound, Purpose, Report},
@@ -74,6 +74,7 @@ impl Change<'_> {
     pub(crate) async fn save_message(&mut self, message: &mut Outbound) -> Result<()> {
         self.release_next(message).await?;
         let report = message.report.take();
+        self.events.extend(crate::Event::of_status(&self.tx, message)?);
         self.tx.put(message)?;
         match (report, &message.draft.purpose, &message.draft.case) {
             (Some(Report::Failed(failure)), ..) => self.report_failure(message, failure).await,
@@ -105,6 +106,7 @@ impl Change<'_> {
         self.report_sender_fault(channel, failure).await?;
 
         let Some(case) = &draft.case else { return Ok(()) };
+        self.report_if_closed_unread(case, message).await?;
         let reason = failure.to_string();
         match draft.purpose.clone() {
             Purpose::Alert { operator, turn } => {
@@ -114,9 +116,40 @@ impl Change<'_> {
                 self.tell_case(case, Event::HolderUnreachable { operator, reason }).await
             }
             Purpose::Reply { by: Some(by), coded } => {
+                if failure.cause != Cause::OptedOut {
+                    self.tell_case(case, Event::ReplyFailed).await?;
+                }
                 self.tell_author(message, &by, coded, failure).await
             }
-            Purpose::Reply { by: None, .. } | Purpose::Notice { .. } | Purpose::Automatic => Ok(()),
+            Purpose::Reply { by: None, .. }
+            | Purpose::Notice { .. }
+            | Purpose::Automatic
+            | Purpose::JobUpdate
+            | Purpose::Api => Ok(()),
+        }
+    }
+
+    /// A `DONE` can cross a text that then never arrives, and a closed case would tell nobody.
+    async fn report_if_closed_unread(&mut self, id: &CaseId, message: &Outbound) -> Result<()> {
+        let (Purpose::Alert { operator, .. } | Purpose::FollowUp { operator }) =
+            &message.draft.purpose
+        else {
+            return Ok(());
+        };
+        let closed_it = |case: &Case| {
+            case.seats().get(operator).is_some_and(|seat| seat.standing == Standing::ClosedByThem)
+        };
+        match self.case(id).await?.filter(|case| closed_it(case) && case.texts() > 1) {
+            Some(case) => {
+                self.tell_owner(letters::closed_unread(
+                    &self.settings,
+                    &case,
+                    operator,
+                    &message.draft.content,
+                ))
+                .await
+            }
+            None => Ok(()),
         }
     }
 

@@ -9,14 +9,12 @@ use baton_core::{
     inbound::Inbound,
     outbound::Outbound,
 };
-use jiff::Timestamp;
 
 use crate::{
-    App, Result,
+    App, Period, Result,
     cases::{CodeClaim, code_key},
     change::{HISTORY_PREFIX, HistoryPage},
     db::{Page, Record},
-    ports::{Range, Table},
     records::{case_key, case_list, inbound_key, outbound_key},
 };
 
@@ -26,8 +24,8 @@ pub struct CaseFilter {
     /// Someone who holds the case, held it or was alerted to it.
     pub operator: Option<OperatorId>,
     pub customer: Option<Address>,
-    pub since: Option<Timestamp>,
-    pub until: Option<Timestamp>,
+    /// When it was opened.
+    pub period: Period,
 }
 
 impl CaseFilter {
@@ -61,7 +59,8 @@ impl App {
         cursor: Option<&str>,
         limit: usize,
     ) -> Result<Page<Case>> {
-        let listing = case_list(org).between(filter.since, filter.until).page(cursor, limit);
+        let listing =
+            case_list(org).between(filter.period.since, filter.period.until).page(cursor, limit);
         Ok(self.db.list(listing).await?.filter(|case| filter.admits(case)))
     }
 
@@ -84,16 +83,10 @@ impl App {
         cursor: Option<&str>,
         commits: usize,
     ) -> Result<Timeline> {
-        let range = Range::new(Table::State, case.key().pk, commits + 1).prefixed(HISTORY_PREFIX);
-        let mut range = Range { descending: true, ..range };
-        if let Some(cursor) = cursor {
-            range.resume_after(format!("{HISTORY_PREFIX}{cursor}"));
-        }
-        let mut pages: Vec<HistoryPage> = self.db.query(range).await?;
-        let has_more = pages.len() > commits;
-        pages.truncate(commits);
-        let earlier =
-            pages.last().filter(|_| has_more).map(|page| page.key().sk.replace(HISTORY_PREFIX, ""));
+        let Page { items: mut pages, next_cursor: earlier } = self
+            .db
+            .page_of::<HistoryPage>(case.key().pk, HISTORY_PREFIX, true, cursor, commits)
+            .await?;
         pages.reverse();
         let org = &case.about.org;
         let received: Vec<_> =

@@ -14,6 +14,7 @@ use tracing::Instrument;
 use crate::{
     App, Error, Result,
     db::{DUE_SHARDS, Record, due_at, due_partition},
+    events::deliveries::{Announcement, Delivery},
     inbox::Unrouted,
     media::StoredFile,
     metrics::Metric,
@@ -57,6 +58,8 @@ impl App {
             PresenceChange::KIND => self.spread_presence_change(&item).await,
             Overflow::KIND => self.line_up_overflow(&item).await,
             Email::KIND => self.send_email(&item).await,
+            Announcement::KIND => self.fan_out(&item).await,
+            Delivery::KIND => self.post_event(&item).await,
             StoredFile::KIND => self.delete_file(&item).await,
             _ => Err(Error::Unreadable { key: item.key, kind: item.kind, reason: "no such work" }),
         }

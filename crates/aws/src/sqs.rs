@@ -16,6 +16,8 @@ const BATCHES_AT_ONCE: usize = 5;
 pub struct SqsQueue {
     client: Client,
     url: String,
+    /// For work that waits on strangers' servers, which must not use up the alerts' workers.
+    slow_url: String,
 }
 
 /// Whole seconds, rounded up so that a wake is never early.
@@ -25,12 +27,13 @@ fn delay(wake: &Wake, now: Timestamp) -> i32 {
 }
 
 impl SqsQueue {
-    pub(crate) fn new(config: &SdkConfig, url: &str) -> Self {
-        Self { client: Client::new(config), url: url.to_owned() }
+    pub(crate) fn new(config: &SdkConfig, url: &str, slow_url: &str) -> Self {
+        Self { client: Client::new(config), url: url.to_owned(), slow_url: slow_url.to_owned() }
     }
 
     async fn send_batch(&self, wakes: &[Wake]) -> Result<(), PortError> {
-        let mut request = self.client.send_message_batch().queue_url(&self.url);
+        let url = if wakes.iter().any(Wake::may_be_slow) { &self.slow_url } else { &self.url };
+        let mut request = self.client.send_message_batch().queue_url(url);
         for (index, wake) in wakes.iter().enumerate() {
             let entry = SendMessageBatchRequestEntry::builder()
                 .id(index.to_string())
@@ -52,8 +55,10 @@ impl SqsQueue {
 impl Queue for SqsQueue {
     async fn send(&self, wakes: Vec<Wake>) -> Result<(), PortError> {
         let mut result = Ok(());
-        for round in wakes.chunks(BATCH * BATCHES_AT_ONCE) {
-            let sent = join_all(round.chunks(BATCH).map(|batch| self.send_batch(batch))).await;
+        let (slow, quick): (Vec<Wake>, Vec<Wake>) = wakes.into_iter().partition(Wake::may_be_slow);
+        let batches: Vec<&[Wake]> = quick.chunks(BATCH).chain(slow.chunks(BATCH)).collect();
+        for round in batches.chunks(BATCHES_AT_ONCE) {
+            let sent = join_all(round.iter().map(|batch| self.send_batch(batch))).await;
             result = sent.into_iter().fold(result, Result::and);
         }
         result

@@ -14,6 +14,7 @@ pub struct Stack {
     state_table: String,
     directory_table: String,
     queue_url: String,
+    slow_queue_url: Option<String>,
     secret_id: String,
     media_bucket: String,
     pub public_url: String,
@@ -50,6 +51,7 @@ impl Stack {
             state_table: required("BATON_STATE_TABLE", "StateTable")?,
             directory_table: required("BATON_DIRECTORY_TABLE", "DirectoryTable")?,
             queue_url: required("BATON_QUEUE_URL", "QueueUrl")?,
+            slow_queue_url: optional("BATON_SLOW_QUEUE_URL", "SlowQueueUrl"),
             secret_id: required("BATON_SECRET_ID", "SecretId")?,
             media_bucket: required("BATON_MEDIA_BUCKET", "MediaBucket")?,
             public_url: required("BATON_PUBLIC_URL", "PublicUrl")?.trim_end_matches('/').to_owned(),
@@ -64,7 +66,11 @@ impl Stack {
     }
 
     pub fn queue(&self, config: &SdkConfig) -> SqsQueue {
-        SqsQueue::new(config, &self.queue_url)
+        SqsQueue::new(
+            config,
+            &self.queue_url,
+            self.slow_queue_url.as_ref().unwrap_or(&self.queue_url),
+        )
     }
 
     pub fn secrets(&self, config: &SdkConfig) -> SecretsManager {

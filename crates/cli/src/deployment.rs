@@ -101,13 +101,14 @@ fn assemble(
     public_url: &str,
 ) -> Result<App> {
     let carrier =
-        Twilio::new(Arc::new(WebClient::new()?), mailer.secrets.clone(), twilio_url, public_url);
+        Twilio::new(Arc::new(WebClient::default()), mailer.secrets.clone(), twilio_url, public_url);
     Ok(App::new(
         db,
         Outside {
             carrier: Arc::new(carrier),
             mailer: Arc::new(mailer),
             files,
+            web: Arc::new(WebClient::default()),
             public_url: public_url.to_owned(),
         },
     ))

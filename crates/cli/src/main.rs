@@ -1,5 +1,6 @@
 //! The `baton` command.
 
+mod args;
 mod commands;
 mod deployment;
 mod output;
@@ -8,7 +9,7 @@ mod server;
 use std::{io, process::ExitCode};
 
 use clap::{Parser, Subcommand};
-use commands::{case, chain, config, demo, serve, simulator};
+use commands::{audit, case, chain, config, customer, demo, key, report, serve, simulator};
 use tracing::Level;
 
 /// A business's text line that always reaches a person.
@@ -32,6 +33,14 @@ enum Command {
     /// See who a chain would alert
     #[command(subcommand)]
     Chain(chain::Command),
+    /// Look after customers' names and data
+    #[command(subcommand)]
+    Customer(customer::Command),
+    /// Create, list and revoke API keys
+    #[command(subcommand)]
+    Key(key::Command),
+    Audit(audit::Args),
+    Report(report::Args),
     Simulator(simulator::Args),
 }
 
@@ -48,6 +57,10 @@ async fn main() -> ExitCode {
         Command::Config(command) => command.run().await,
         Command::Case(command) => command.run().await,
         Command::Chain(command) => command.run().await,
+        Command::Customer(command) => command.run().await,
+        Command::Key(command) => command.run().await,
+        Command::Audit(args) => args.run().await,
+        Command::Report(args) => args.run().await,
         Command::Simulator(args) => args.run().await,
     };
     match result {

@@ -5,6 +5,8 @@ use std::{
     io::{self, Write},
 };
 
+use baton_app::views::Time;
+use baton_core::settings::Settings;
 use comfy_table::{ContentArrangement, Table, presets};
 use serde::Serialize;
 
@@ -20,6 +22,15 @@ pub(crate) fn note(text: impl Display) {
 
 pub(crate) fn json(value: &impl Serialize) -> anyhow::Result<()> {
     Ok(line(serde_json::to_string_pretty(value)?)?)
+}
+
+pub(crate) fn json_line(value: &impl Serialize) -> anyhow::Result<()> {
+    Ok(line(serde_json::to_string(value)?)?)
+}
+
+/// On the organization's clock.
+pub(crate) fn time(settings: &Settings, Time(at): Time) -> String {
+    settings.zone().to_datetime(at).strftime("%Y-%m-%d %H:%M:%S").to_string()
 }
 
 /// `text` without control characters, or the marks that turn the direction of writing.

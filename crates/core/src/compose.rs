@@ -18,6 +18,10 @@ pub struct Attachment {
 }
 
 impl Attachment {
+    /// A file on someone else's server, of which Baton knows only the URL.
+    pub fn elsewhere(url: String) -> Self {
+        Self { url, content_type: String::new(), bytes: 0 }
+    }
     fn is_picture(&self) -> bool {
         matches!(self.content_type.as_str(), "image/jpeg" | "image/png" | "image/gif")
     }

@@ -28,13 +28,13 @@ pub enum MailError {
     Permanent(String),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum EmailState {
-    Waiting,
-    Sending,
-    Sent,
-    DeadLettered,
+named! {
+    pub enum EmailState {
+        Waiting = "waiting",
+        Sending = "sending",
+        Sent = "sent",
+        DeadLettered = "dead_lettered",
+    }
 }
 
 /// The alert that an email is, so that its failure moves the chain.

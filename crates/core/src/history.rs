@@ -21,47 +21,24 @@ pub struct Entry {
     pub reason: String,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Action {
-    Received,
-    Alerted,
-    Relayed,
-    Skipped,
-    Failed,
-    TimedOut,
-    Passed,
-    Waiting,
-    Unanswered,
-    Taken,
-    Acknowledged,
-    Replied,
-    Given,
-    Reminded,
-    Returned,
-    Closed,
-}
-
-impl Action {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Received => "received",
-            Self::Alerted => "alerted",
-            Self::Relayed => "relayed",
-            Self::Skipped => "skipped",
-            Self::Failed => "failed",
-            Self::TimedOut => "timed_out",
-            Self::Passed => "passed",
-            Self::Waiting => "waiting",
-            Self::Unanswered => "unanswered",
-            Self::Taken => "taken",
-            Self::Acknowledged => "acknowledged",
-            Self::Replied => "replied",
-            Self::Given => "given",
-            Self::Reminded => "reminded",
-            Self::Returned => "returned",
-            Self::Closed => "closed",
-        }
+named! {
+    pub enum Action {
+        Received = "received",
+        Alerted = "alerted",
+        Relayed = "relayed",
+        Skipped = "skipped",
+        Failed = "failed",
+        TimedOut = "timed_out",
+        Passed = "passed",
+        Waiting = "waiting",
+        Unanswered = "unanswered",
+        Taken = "taken",
+        Acknowledged = "acknowledged",
+        Replied = "replied",
+        Given = "given",
+        Reminded = "reminded",
+        Returned = "returned",
+        Closed = "closed",
     }
 }
 

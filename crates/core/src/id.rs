@@ -70,6 +70,23 @@ identifier!(
     EmailId, "mail"
 );
 
+identifier!(
+    /// Work for a customer.
+    JobId, "job"
+);
+identifier!(
+    /// Something that happened, as apps are told of it.
+    EventId, "evt"
+);
+identifier!(
+    /// A URL that is sent events.
+    EndpointId, "hook"
+);
+identifier!(
+    /// One event on its way to one endpoint.
+    DeliveryId, "dlv"
+);
+
 impl MessageId {
     /// The id of an inbound message. It follows from the sid, so a repeat collides with the original.
     pub fn of_inbound(sid: &Sid) -> Self {

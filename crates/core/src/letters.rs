@@ -8,7 +8,7 @@ use crate::{
     compose::Content,
     failure::Failure,
     history::Entry,
-    id::ChannelId,
+    id::{ChannelId, OperatorId},
     settings::{Operator, Settings},
     sms, time,
 };
@@ -70,6 +70,22 @@ fn trail_line(settings: &Settings, entry: &Entry) -> String {
     let who = entry.operator.as_ref().map(|id| format!("{}, ", settings.name_of(id)));
     let action = entry.action.name().replace('_', " ");
     format!("- {at}: {step}{}{action}: {}", who.unwrap_or_default(), entry.reason)
+}
+
+pub fn closed_unread(
+    settings: &Settings,
+    case: &Case,
+    operator: &OperatorId,
+    words: &Content,
+) -> Letter {
+    let (code, customer, name, words) =
+        (case.about.code, case.customer_label(), settings.name_of(operator), words.with_links());
+    Letter::plain(
+        &format!("Unread: #{code} from {customer}"),
+        format!(
+            "{name} closed case #{code}, and this text to them never arrived. The customer may be waiting.\n\n{words}\n"
+        ),
+    )
 }
 
 pub fn sender_fault(settings: &Settings, channel: &ChannelId, failure: Failure) -> Option<Letter> {

@@ -8,6 +8,10 @@
 //! - [`outbound`] takes one message through its attempts and receipts.
 //! - [`email`] does the same for mail.
 
+#[macro_use]
+pub mod named;
+
+pub mod access;
 pub mod address;
 pub mod case;
 pub mod code;
@@ -16,10 +20,13 @@ pub mod compose;
 pub mod desk;
 pub mod email;
 pub mod failure;
+pub mod figures;
 pub mod history;
 pub mod id;
 pub mod inbound;
+pub mod job;
 pub mod letters;
+pub mod network;
 pub mod outbound;
 pub mod phrases;
 pub mod reaction;
@@ -27,5 +34,6 @@ pub mod roster;
 pub mod schedule;
 pub mod settings;
 pub mod sms;
+pub mod spreadsheet;
 pub mod time;
 pub mod wording;

@@ -46,7 +46,10 @@ pub fn is_auto_reply(body: &str) -> bool {
         "sent from android auto",
         "this is an automatic reply",
         "this is an automatic response",
-        "this is an automated",
+        "this is an automated reply",
+        "this is an automated response",
+        "this is an automated message",
+        "this is an automatic message",
         "this is an auto reply",
         "con el modo de concentración",
         "con no molestar",
@@ -84,7 +87,11 @@ pub fn is_auto_reply(body: &str) -> bool {
         "cannot text",
         "cannot respond",
         "cannot reply",
-        "unable to",
+        "unable to respond",
+        "unable to reply",
+        "unable to text",
+        "unable to answer",
+        "see your message",
         "will respond",
         "will reply",
         "ill respond",
@@ -96,7 +103,8 @@ pub fn is_auto_reply(body: &str) -> bool {
     let has = |phrases: &[&str]| phrases.iter().any(|phrase| words.contains(phrase));
     has(MARKS)
         || OPENINGS.iter().any(|opening| words.starts_with(opening))
-        || said == "driving right now"
+        || (said != "driving" && AWAY.contains(&said.strip_suffix(" right now").unwrap_or(said)))
+        || AWAY[1..].contains(&said)
         || (AWAY.iter().any(|away| said.starts_with(away)) && has(LATER))
 }
 
@@ -152,11 +160,19 @@ mod tests {
             "I'm driving - Sent from My Car",
             "Auto-Reply: away until Monday",
             "Driving, can't text.",
+            "I'm away from my phone right now.",
+            "I'm driving right now and will see your message when I arrive",
             "I am currently away and will respond when I return",
         ] {
             assert!(is_auto_reply(text), "{text}");
         }
-        for text in ["I'm driving over now", "Driving to you right now", "I'm 10 minutes away"] {
+        for text in [
+            "I'm driving over now",
+            "I'm driving a white truck, unable to find your house",
+            "This is an automated gate",
+            "Driving to you right now",
+            "I'm 10 minutes away",
+        ] {
             assert!(!is_auto_reply(text), "{text}");
         }
     }

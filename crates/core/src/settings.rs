@@ -2,10 +2,13 @@
 //!
 //! `baton-settings` reads them from a file; this is the form in which they are stored and used.
 
+use std::collections::BTreeMap;
+
 use jiff::{SignedDuration, tz::TimeZone};
 use serde::{Deserialize, Serialize};
 
 use crate::{
+    access::Scope,
     address::{Address, Medium},
     id::{ChainId, ChannelId, OperatorId, OrgId},
     schedule::Schedule,
@@ -22,6 +25,30 @@ pub struct Settings {
     pub media: Media,
     pub email: Mail,
     pub wording: Wording,
+    pub api: Api,
+    pub jobs: Jobs,
+    /// Whether URLs that come through the API may lead to private addresses. Only a file sets it.
+    pub allow_private_urls: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Api {
+    /// For each key or role.
+    pub requests_per_minute: u32,
+    pub cors_origins: Vec<String>,
+    /// IAM roles, as [`crate::access::role_of`] names them.
+    pub roles: BTreeMap<String, Scope>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Jobs {
+    /// The chain for offers, when it is not the channel's.
+    pub chain: Option<ChainId>,
+    /// How long each step of an offer lasts.
+    pub ack_timeout: SignedDuration,
+    pub notify_customer: bool,
+    /// How long the tracking link works after the job has ended.
+    pub link_lifetime: SignedDuration,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -66,6 +93,24 @@ pub struct Chain {
 }
 
 impl Chain {
+    /// The same chain, with `operator` taken out of their steps and alerted first, for `reason`.
+    pub fn led_by(mut self, operator: &OperatorId, reason: String) -> Self {
+        let theirs = self.steps.iter().find(|step| step.notify.contains(operator));
+        let via = theirs.map_or(Via::Text, |step| step.via);
+        let Some(ack_timeout) = theirs.or(self.steps.first()).map(|step| step.ack_timeout) else {
+            return self;
+        };
+        self.steps.retain_mut(|step| {
+            step.notify.retain(|other| other != operator);
+            !step.notify.is_empty()
+        });
+        self.steps.insert(
+            0,
+            Step { notify: vec![operator.clone()], via, ack_timeout, reason: Some(reason) },
+        );
+        self
+    }
+
     /// Everyone in the chain, once each, in order.
     pub fn operators(&self) -> Vec<&OperatorId> {
         let mut operators = Vec::new();
@@ -83,6 +128,9 @@ pub struct Step {
     pub notify: Vec<OperatorId>,
     pub via: Via,
     pub ack_timeout: SignedDuration,
+    /// Why the step is there, if it is not one of the chain's own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
 }
 
 /// How a step alerts.
@@ -208,6 +256,10 @@ impl Settings {
 
     pub fn channel(&self, id: &ChannelId) -> Option<&Channel> {
         self.channels.iter().find(|channel| channel.id == *id)
+    }
+
+    pub fn chain_of(&self, channel: &ChannelId) -> Option<&Chain> {
+        self.chain(&self.channel(channel)?.chain)
     }
 
     pub fn chain(&self, id: &ChainId) -> Option<&Chain> {

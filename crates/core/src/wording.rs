@@ -39,6 +39,13 @@ phrases! {
     FollowUp "follow_up" ["code", "customer", "text"] "{customer}: {text}";
     Given "given" ["code", "customer", "text", "operator"] "{operator} gave you {customer}: {text}\nReply OK {code} or PASS {code}.";
     Yours "yours" ["code", "customer"] "is yours. Start a text with #{code} to answer. DONE {code} closes it.";
+    Relay "relay" ["code", "text"] "{text}\nReply OK {code} to take it.";
+    RelayYours "relay_yours" ["code"] "is yours. DONE {code} closes it.";
+    Offer "offer" ["code", "customer", "text"] "Job for {customer}: {text}\nReply OK {code} to take it.";
+    OfferYours "offer_yours" ["code", "customer"] "is yours. Text GO {code} when you start, ETA {code} 20m for your arrival, DONE {code} at the end.";
+    JobStarted "job_started" ["code"] "is in progress.";
+    JobArriving "job_arriving" ["code", "time"] "Arrival is set to {time}.";
+    NotAJob "not_a_job" ["code"] "is not a job. Start a text with #{code} to tell the customer.";
     Noted "noted" ["code", "customer"] "is still yours.";
     TakenBy "taken_by" ["code", "customer", "operator"] "was taken by {operator}.";
     HeldBy "held_by" ["code", "operator"] "is with {operator}. Nothing was sent or changed.";
@@ -84,6 +91,12 @@ phrases! {
     // To customers.
     FirstAnswer "first_answer" ["organization"] "{organization}: We have your message and will answer soon.";
     AfterHours "after_hours" ["organization"] "{organization}: We are closed right now. We have your message and will answer when we are back.";
+    JobQueued "job_queued" ["organization", "service", "link"] "{organization}: {service} is booked. Follow it at {link}";
+    JobDispatched "job_dispatched" ["organization", "service", "link"] "{organization}: {service} has been dispatched. {link}";
+    JobInProgress "job_in_progress" ["organization", "service", "link"] "{organization}: {service} is under way. {link}";
+    JobArrival "job_arrival" ["organization", "service", "link", "time"] "{organization}: {service} should arrive {time}. {link}";
+    JobCompleted "job_completed" ["organization", "service", "link"] "{organization}: {service} is done. {link}";
+    JobCancelled "job_cancelled" ["organization", "service", "link"] "{organization}: {service} is cancelled. {link}";
     // The {reason} in a text about something that was not sent.
     ReasonBusy "reason_busy" [] "the carrier stayed busy or out of reach";
     ReasonUnknown "reason_unknown" [] "the carrier never said whether it went out";

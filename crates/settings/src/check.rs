@@ -41,7 +41,7 @@ impl Checker {
     fn settings(&mut self, file: &SettingsFile) -> Settings {
         self.count("operators", "operators", file.operators.len(), 1..=500);
         self.count("chains", "chains", file.chains.len(), 1..=100);
-        self.count("channels", "channels", file.channels.len(), 1..=40);
+        self.count("channels", "channels", file.channels.len(), 1..=25);
         let organization = self.organization(&file.organization);
         let operators: Vec<_> = file
             .operators
@@ -74,6 +74,9 @@ impl Checker {
             media: self.media(&file.media),
             email: self.mail(&file.email, &organization),
             wording: self.wording(&file.wording),
+            api: self.api(&file.api),
+            jobs: self.jobs(&file.jobs, &chains),
+            allow_private_urls: file.network.allow_private_urls,
             organization,
             operators,
             chains,
@@ -180,7 +183,7 @@ impl Checker {
                 usual,
                 allowed.clone(),
             );
-            steps.push(Step { notify, via: step.via, ack_timeout });
+            steps.push(Step { notify, via: step.via, ack_timeout, reason: None });
         }
         let chain = Chain {
             id: ChainId::new(self.id(&format!("{path}.id"), &file.id)),
@@ -346,7 +349,10 @@ impl Checker {
             for name in &used {
                 self.one_of(&path, "placeholder", name, phrase.placeholders());
             }
-            let carries_words = matches!(phrase, Phrase::Alert | Phrase::FollowUp | Phrase::Given);
+            let carries_words = matches!(
+                phrase,
+                Phrase::Alert | Phrase::FollowUp | Phrase::Given | Phrase::Relay | Phrase::Offer
+            );
             if carries_words && used.iter().filter(|name| **name == "text").count() != 1 {
                 self.error(
                     &path,

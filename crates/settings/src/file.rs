@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use baton_core::settings::{SmtpSecurity, Via};
+use baton_core::{
+    access::Scope,
+    settings::{SmtpSecurity, Via},
+};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
@@ -20,6 +23,12 @@ pub(crate) struct SettingsFile {
     pub(crate) email: Email,
     #[serde(default)]
     pub(crate) wording: BTreeMap<String, String>,
+    #[serde(default)]
+    pub(crate) api: Api,
+    #[serde(default)]
+    pub(crate) jobs: Jobs,
+    #[serde(default)]
+    pub(crate) network: Network,
 }
 
 #[derive(Deserialize)]
@@ -140,4 +149,38 @@ pub(crate) struct Smtp {
     #[serde(default)]
     pub(crate) security: SmtpSecurity,
     pub(crate) username: Option<String>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Api {
+    pub(crate) requests_per_minute: Option<u32>,
+    #[serde(default)]
+    pub(crate) cors_origins: Vec<String>,
+    #[serde(default)]
+    pub(crate) roles: Vec<Role>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Role {
+    pub(crate) arn: String,
+    pub(crate) scope: Scope,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Jobs {
+    pub(crate) chain: Option<String>,
+    pub(crate) ack_timeout: Option<String>,
+    #[serde(default)]
+    pub(crate) notify_customer: bool,
+    pub(crate) link_lifetime: Option<String>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Network {
+    #[serde(default)]
+    pub(crate) allow_private_urls: bool,
 }

@@ -1,5 +1,6 @@
 //! Reads a settings file into [`Settings`], or says where it is wrong and how to fix it.
 
+mod apps;
 mod check;
 mod coverage;
 mod file;

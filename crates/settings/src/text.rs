@@ -22,13 +22,14 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     let mut text = String::with_capacity(bytes.len() * 2 + 4);
     let mut decoder = encoding.new_decoder_without_bom_handling();
     let (result, _) = decoder.decode_to_string_without_replacement(&bytes[bom..], &mut text, true);
-    let text = text
-        .trim_start_matches('\u{feff}')
-        .replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .replace('\r', "\n");
+    let text = with_line_feeds(text.trim_start_matches('\u{feff}'));
     match result {
         DecoderResult::InputEmpty => Ok(text.trim_end_matches('\u{1a}').to_owned()),
         _ => Err(DecodeError { line: text.matches('\n').count() + 1, encoding: encoding.name() }),
     }
+}
+
+/// `text` with every kind of line ending made a line feed.
+pub fn with_line_feeds(text: &str) -> String {
+    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
 }

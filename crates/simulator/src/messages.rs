@@ -28,6 +28,9 @@ pub struct Message {
     /// The WhatsApp template, whose variables are then the body.
     pub content_sid: Option<String>,
     pub status_callback: Option<String>,
+    pub latitude: Option<f64>,
+    pub longitude: Option<f64>,
+    pub quotes: Option<String>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -87,6 +90,9 @@ impl Network {
             validity_period: None,
             content_sid: None,
             status_callback: None,
+            latitude: None,
+            longitude: None,
+            quotes: None,
         }
     }
 
@@ -209,6 +215,9 @@ impl Network {
         let message = Message {
             direction: "inbound",
             status: "received",
+            latitude,
+            longitude,
+            quotes: quotes.clone(),
             ..self.message(&from, &to, &body, media)
         };
         self.messages.push(message.clone());
@@ -273,6 +282,7 @@ impl Network {
             Some(Consent::Help) => "Text STOP to opt out.",
             _ => return,
         };
+        self.phone(&message.from).unread += 1;
         let answer = self.message(&message.to, &message.from, answer, Vec::new());
         self.messages.push(Message { direction: "outbound-reply", status: "delivered", ..answer });
     }

@@ -15,7 +15,7 @@ use jiff::{Timestamp, civil, tz::TimeZone};
 use serde_json::{Value, json};
 
 use crate::{
-    Call, Message, Simulator,
+    Call, Media, Message, Simulator,
     network::{Fields, Network, Refusal, field},
 };
 
@@ -96,6 +96,11 @@ fn message_json(network: &Network, message: &Message) -> Value {
         "price": null, "price_unit": "USD", "messaging_service_sid": null,
         "uri": format!("{path}.json"), "subresource_uris": { "media": format!("{path}/Media.json") },
     })
+}
+
+fn media_json(network: &Network, message: &Message, media: &Media) -> Value {
+    let uri = format!("{}.json", network.media_path(message, media));
+    json!({ "sid": media.sid, "parent_sid": message.sid, "content_type": media.content_type, "uri": uri })
 }
 
 fn call_json(network: &Network, call: &Call) -> Value {
@@ -185,10 +190,7 @@ async fn list_messages(State(simulator): State<Simulator>, Query(query): Query<F
 async fn list_media(State(simulator): State<Simulator>, Path(path): Path<Fields>) -> Answer {
     simulator.read(|network| {
         let message = find(network, &path)?;
-        let media = message.media.iter().filter(|media| media.sid.is_some()).map(|media| {
-            let uri = format!("{}.json", network.media_path(message, media));
-            json!({ "sid": media.sid, "parent_sid": message.sid, "content_type": media.content_type, "uri": uri })
-        });
+        let media = message.media.iter().filter(|media| media.sid.is_some()).map(|media| media_json(network, message, media));
         Ok(Json(json!({ "media_list": media.collect::<Vec<_>>(), "page": 0, "page_size": 50, "next_page_uri": null })))
     })
 }
@@ -196,13 +198,19 @@ async fn list_media(State(simulator): State<Simulator>, Path(path): Path<Fields>
 async fn fetch_media(
     State(simulator): State<Simulator>,
     Path(path): Path<Fields>,
-) -> Result<Redirect, Refusal> {
+) -> Result<Response, Refusal> {
     simulator.read(|network| {
-        let media = find(network, &path)?
+        let (message, name) = (find(network, &path)?, field(&path, "media").unwrap_or_default());
+        let media = message
             .media
             .iter()
-            .find(|media| media.sid.as_deref() == field(&path, "media"));
-        Ok(Redirect::temporary(&media.ok_or(NOT_FOUND)?.url))
+            .find(|media| media.sid.as_deref() == Some(name.trim_end_matches(".json")))
+            .ok_or(NOT_FOUND)?;
+        Ok(if name.ends_with(".json") {
+            Json(media_json(network, message, media)).into_response()
+        } else {
+            Redirect::temporary(&media.url).into_response()
+        })
     })
 }
 

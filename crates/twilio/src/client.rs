@@ -110,8 +110,12 @@ impl Twilio {
             .header(header::AUTHORIZATION, credentials.authorization())
             .body(fields.map(encode).unwrap_or_default().into_bytes())
             .map_err(|error| HttpError::NotSent(error.to_string()))?;
-        let request =
-            HttpCall { request, timeout: SEND_TIMEOUT, max_response_bytes: MAX_RESPONSE_BYTES };
+        let request = HttpCall {
+            request,
+            timeout: SEND_TIMEOUT,
+            max_response_bytes: MAX_RESPONSE_BYTES,
+            public_only: false,
+        };
         timed(call, self.http.call(request)).await
     }
 

@@ -32,7 +32,12 @@ pub(crate) async fn fetch(
             request = request.header(header::AUTHORIZATION, credentials.authorization());
         }
         let request = request.body(Vec::new()).map_err(failed)?;
-        let call = HttpCall { request, timeout: TIMEOUT, max_response_bytes: max_bytes };
+        let call = HttpCall {
+            request,
+            timeout: TIMEOUT,
+            max_response_bytes: max_bytes,
+            public_only: false,
+        };
         let (head, bytes) = http.call(call).await.map_err(failed)?.into_parts();
         let header = |name| head.headers.get(name).and_then(|value| value.to_str().ok());
         match header(header::LOCATION).filter(|_| head.status.is_redirection()) {

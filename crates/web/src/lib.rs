@@ -1,10 +1,12 @@
 //! The HTTP port, on reqwest. It is a crate of its own so that the Twilio-facing functions do not
 //! link it.
 
-use std::time::Duration;
+mod guard;
+
+use std::{sync::OnceLock, time::Duration};
 
 use async_trait::async_trait;
-use baton_app::ports::{Http, HttpCall, HttpError, PortError};
+use baton_app::ports::{Http, HttpCall, HttpError};
 use tokio::{sync::Semaphore, time::Instant};
 
 /// Keeps a burst within Twilio's concurrency limit and the process's open files.
@@ -13,12 +15,23 @@ const CONNECT_TIMEOUT: Duration = Duration::from_secs(4);
 
 /// A pool of connections. Calls through one never wait for calls through another.
 pub struct WebClient {
-    client: reqwest::Client,
+    /// For any address and for public ones only, each made when it is first needed.
+    clients: [OnceLock<Result<reqwest::Client, HttpError>>; 2],
     slots: Semaphore,
 }
 
+impl Default for WebClient {
+    fn default() -> Self {
+        Self { clients: Default::default(), slots: Semaphore::new(CALLS_AT_ONCE) }
+    }
+}
+
 impl WebClient {
-    pub fn new() -> Result<Self, PortError> {
+    fn client(&self, public_only: bool) -> Result<reqwest::Client, HttpError> {
+        self.clients[usize::from(public_only)].get_or_init(|| Self::build(public_only)).clone()
+    }
+
+    fn build(public_only: bool) -> Result<reqwest::Client, HttpError> {
         #[expect(deprecated, reason = "ring is the one TLS provider that Baton links")]
         let _already_installed = rustls::crypto::ring::default_provider().install_default();
         let client = reqwest::Client::builder()
@@ -27,10 +40,10 @@ impl WebClient {
             .redirect(reqwest::redirect::Policy::none())
             .retry(reqwest::retry::never())
             .connect_timeout(CONNECT_TIMEOUT)
-            .pool_idle_timeout(Duration::from_secs(20))
+            .pool_idle_timeout(Duration::from_secs(20));
+        if public_only { client.dns_resolver(guard::PublicOnly) } else { client }
             .build()
-            .map_err(|error| PortError::new("set up HTTPS", root_cause(error)))?;
-        Ok(Self { client, slots: Semaphore::new(CALLS_AT_ONCE) })
+            .map_err(classify)
     }
 }
 
@@ -44,7 +57,11 @@ impl Http for WebClient {
         let mut request = reqwest::Request::try_from(call.request).map_err(classify)?;
         *request.timeout_mut() = Some(deadline.saturating_duration_since(Instant::now()));
 
-        let mut response = self.client.execute(request).await.map_err(classify)?;
+        if call.public_only && guard::is_plainly_private(request.url()) {
+            return Err(HttpError::NotSent(guard::REFUSED.to_owned()));
+        }
+        let mut response =
+            self.client(call.public_only)?.execute(request).await.map_err(classify)?;
         if response.content_length().is_some_and(|length| length > call.max_response_bytes) {
             return Err(HttpError::TooLarge);
         }
@@ -59,6 +76,21 @@ impl Http for WebClient {
         (*answer.status_mut(), *answer.headers_mut()) =
             (response.status(), response.headers().clone());
         Ok(answer)
+    }
+
+    async fn leads_to_private_address(&self, url: &str) -> bool {
+        let Some(url) = url::Url::parse(url).ok().filter(|url| !guard::is_plainly_private(url))
+        else {
+            return true;
+        };
+        let Some(name) = url.domain() else { return false };
+        let found =
+            tokio::time::timeout(CONNECT_TIMEOUT / 2, tokio::net::lookup_host((name, 0))).await;
+        found
+            .into_iter()
+            .flatten()
+            .flatten()
+            .any(|address| !baton_core::network::is_public(address.ip()))
     }
 }
 

@@ -112,6 +112,10 @@ impl Internet {
 #[async_trait]
 impl Http for Internet {
     async fn call(&self, call: HttpCall) -> Result<http::Response<Vec<u8>>, HttpError> {
+        if call.public_only && self.leads_to_private_address(&call.request.uri().to_string()).await
+        {
+            return Err(HttpError::NotSent("private".into()));
+        }
         self.requests.lock().unwrap().push((self.clock.now(), call.request.clone()));
         let router =
             self.hosts.lock().unwrap().get(call.request.uri().host().unwrap_or_default()).cloned();
@@ -124,6 +128,10 @@ impl Http for Internet {
             return Err(HttpError::TooLarge);
         }
         Ok(http::Response::from_parts(head, body.to_vec()))
+    }
+
+    async fn leads_to_private_address(&self, url: &str) -> bool {
+        url.contains("//private.")
     }
 }
 

@@ -8,6 +8,7 @@
     reason = "all of it is test code"
 )]
 
+mod client;
 pub mod conformance;
 pub mod fakes;
 mod memory;
@@ -15,6 +16,7 @@ mod phones;
 pub mod settings;
 mod world;
 
+pub use client::Client;
 pub use memory::MemoryStore;
 pub use world::{Reply, World};
 

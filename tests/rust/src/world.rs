@@ -134,8 +134,12 @@ impl World {
         let secrets: SecretValues =
             secrets.map(|(name, value)| (name.to_owned(), value.into())).into();
         let secrets: Arc<dyn Secrets> = Arc::new(Arc::new(secrets));
-        let carrier = Arc::new(Twilio::new(http, secrets.clone(), Some(TWILIO_URL), PUBLIC_URL));
-        let app = App::new(db, Outside { carrier, mailer, files, public_url: PUBLIC_URL.into() });
+        let carrier =
+            Arc::new(Twilio::new(http.clone(), secrets.clone(), Some(TWILIO_URL), PUBLIC_URL));
+        let app = App::new(
+            db,
+            Outside { carrier, mailer, files, web: http, public_url: PUBLIC_URL.into() },
+        );
         let hooks = Hooks { intake: app.intake(), secrets, public_url: PUBLIC_URL.into() };
         let router =
             hooks.clone().webhook().merge(hooks.status()).merge(baton_api::router(app.clone()));

@@ -27,7 +27,7 @@ impl<T> Page<T> {
         Page { items: self.items.into_iter().map(convert).collect(), next_cursor: self.next_cursor }
     }
 
-    pub(crate) fn filter(mut self, keep: impl FnMut(&T) -> bool) -> Self {
+    pub fn filter(mut self, keep: impl FnMut(&T) -> bool) -> Self {
         self.items.retain(keep);
         self
     }
@@ -44,6 +44,10 @@ impl Listing {
     pub(crate) fn new(name: &str, org: &OrgId) -> Self {
         let range = Range::new(Table::State, format!("{name}#{org}"), 0);
         Self { range: Range { descending: true, ..range } }
+    }
+
+    pub(crate) fn in_directory(name: &str, org: &OrgId) -> Self {
+        Self { range: Range { table: Table::Directory, ..Self::new(name, org).range } }
     }
 
     /// A record's place in this list.
@@ -71,6 +75,31 @@ impl Listing {
 }
 
 impl Db {
+    /// A page of the records in one partition of the state table whose sort keys have `prefix`.
+    pub(crate) async fn page_of<T: Record>(
+        &self,
+        pk: String,
+        prefix: &str,
+        descending: bool,
+        cursor: Option<&str>,
+        limit: usize,
+    ) -> Result<Page<T>> {
+        let mut range = Range {
+            descending,
+            ..Range::new(Table::State, pk, limit.saturating_add(1)).prefixed(prefix)
+        };
+        if let Some(cursor) = cursor {
+            range.resume_after(format!("{prefix}{}", cursor.replacen('.', "#", 1)));
+        }
+        let mut items: Vec<T> = self.query(range).await?;
+        let has_more = items.len() > limit;
+        items.truncate(limit);
+        let next_cursor = items
+            .last()
+            .filter(|_| has_more)
+            .map(|last| last.key().sk.replacen(prefix, "", 1).replacen('#', ".", 1));
+        Ok(Page { items, next_cursor })
+    }
     pub(crate) async fn list<T: Record>(&self, listing: Listing) -> Result<Page<T>> {
         let Page { items, next_cursor } = self.list_keys(listing).await?;
         Ok(Page { items: self.get_all(&items).await?, next_cursor })

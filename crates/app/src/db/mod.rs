@@ -92,10 +92,14 @@ impl Db {
 
     /// Those of `keys` that exist, in order.
     pub(crate) async fn get_all<T: Record>(&self, keys: &[Key]) -> Result<Vec<T>> {
+        self.get_items(keys).await?.iter().map(decode).collect()
+    }
+
+    pub(crate) async fn get_items(&self, keys: &[Key]) -> Result<Vec<Item>> {
         let mut found = Vec::new();
         for chunk in keys.chunks(25) {
-            let records = try_join_all(chunk.iter().map(|key| self.get(key))).await?;
-            found.extend(records.into_iter().flatten());
+            let items = try_join_all(chunk.iter().map(|key| self.store.get(key))).await?;
+            found.extend(items.into_iter().flatten().filter(|item| self.is_live(item)));
         }
         Ok(found)
     }

@@ -86,6 +86,11 @@ impl Tx {
         self.writes.entry(key).or_insert(check);
     }
 
+    /// For a due time that only matters after a crash, and is not worth a wake.
+    pub(crate) fn leave_to_sweep(&mut self, key: &Key) {
+        self.wakes.remove(key);
+    }
+
     /// Counts `metric` if the commit succeeds.
     pub(crate) fn count(&mut self, metric: Metric) {
         self.counts.push(metric);

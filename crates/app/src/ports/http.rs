@@ -8,6 +8,32 @@ pub struct HttpCall {
     /// For the whole exchange.
     pub timeout: SignedDuration,
     pub max_response_bytes: u64,
+    /// Refuse to connect to anything but the open internet.
+    pub public_only: bool,
+}
+
+impl HttpCall {
+    pub fn post_json(
+        url: &str,
+        body: String,
+        timeout: SignedDuration,
+        public_only: bool,
+    ) -> Result<Self, HttpError> {
+        let request =
+            http::Request::post(url).header(http::header::CONTENT_TYPE, "application/json");
+        let request = request
+            .body(body.into_bytes())
+            .map_err(|error| HttpError::NotSent(error.to_string()))?;
+        Ok(Self { request, timeout, max_response_bytes: 2 << 20, public_only })
+    }
+
+    pub fn header(mut self, name: &'static str, value: &str) -> Result<Self, HttpError> {
+        let value = value
+            .parse()
+            .map_err(|_| HttpError::NotSent(format!("the {name} header is not valid")))?;
+        self.request.headers_mut().insert(name, value);
+        Ok(self)
+    }
 }
 
 /// The texts never hold the URL, which may have a secret or a phone number in it.
@@ -27,4 +53,7 @@ pub enum HttpError {
 pub trait Http: Send + Sync {
     /// Makes exactly one request: no retries, and redirects are returned, not followed.
     async fn call(&self, call: HttpCall) -> Result<http::Response<Vec<u8>>, HttpError>;
+
+    /// Looks the host up without connecting. One that cannot be found leads nowhere.
+    async fn leads_to_private_address(&self, url: &str) -> bool;
 }

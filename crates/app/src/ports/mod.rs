@@ -67,6 +67,16 @@ pub struct Wake {
     pub hops: u32,
 }
 
+/// The start of the key of any work that waits on a stranger's server.
+pub(crate) const SLOW: &str = "slow_";
+
+impl Wake {
+    /// Whether it must be kept out of the way of alerts.
+    pub fn may_be_slow(&self) -> bool {
+        self.key.pk.starts_with(SLOW)
+    }
+}
+
 /// The furthest ahead that a wake is queued.
 pub const MAX_WAKE_DELAY: SignedDuration = SignedDuration::from_secs(900);
 

@@ -1,5 +1,6 @@
+use crate::{args::one_of, deployment::OrgTarget, output};
 use anyhow::{Context, Result};
-use baton_api::views::{CaseDetail, CaseView, List, MessageView, Time};
+use baton_app::views::{CaseDetail, CaseView, List, MessageView, Time};
 use baton_app::{App, CaseFilter};
 use baton_core::{
     address::Address,
@@ -9,9 +10,6 @@ use baton_core::{
     settings::Settings,
     sms,
 };
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-
-use crate::{deployment::OrgTarget, output};
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -19,7 +17,7 @@ pub(crate) enum Command {
     #[command(after_help = "Example:\n  baton case list --state unanswered")]
     List {
         /// Only cases in this state
-        #[arg(long, value_parser = state_parser())]
+        #[arg(long, value_parser = one_of::<Status>(Status::NAMES))]
         state: Option<Status>,
         /// Only cases that this operator holds, held or was alerted to
         #[arg(long, value_name = "ID")]
@@ -46,11 +44,6 @@ pub(crate) enum Command {
     },
 }
 
-fn state_parser() -> impl TypedValueParser<Value = Status> {
-    PossibleValuesParser::new(Status::ALL.iter().map(|status| status.name()))
-        .try_map(|name| name.parse::<Status>())
-}
-
 impl Command {
     pub(crate) async fn run(self) -> Result<()> {
         match self {
@@ -62,11 +55,7 @@ impl Command {
                     ..CaseFilter::default()
                 };
                 let items = list(&app, &settings, &filter, limit).await?;
-                if json {
-                    output::json(&List { items, next_cursor: None })
-                } else {
-                    print_list(&settings, items)
-                }
+                if json { output::json(&List::whole(items)) } else { print_list(&settings, items) }
             }
             Self::Show { code, json, target } => {
                 let (app, settings) = target.open().await?;
@@ -121,7 +110,7 @@ fn print_list(settings: &Settings, cases: Vec<CaseView>) -> Result<()> {
         [
             format!("#{}", case.code),
             case.state.to_owned(),
-            local(settings, case.opened_at, "%Y-%m-%d %H:%M"),
+            output::time(settings, case.opened_at),
             case.customer_name.or(case.customer).unwrap_or_default(),
             case.operator.unwrap_or_default(),
             sms::shorten(&sms::one_line(&case.first_text), 50),

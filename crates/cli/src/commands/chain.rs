@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail};
-use baton_api::views::List;
+use anyhow::{Result, bail};
+use baton_app::views::List;
 use baton_core::{
     roster::Roster,
     settings::{Chain, Settings},
@@ -59,17 +59,7 @@ impl Command {
                 (settings, roster)
             }
         };
-        let unreadable = || {
-            format!(
-                "cannot read the time; write it as {}",
-                Timestamp::now().strftime("'%Y-%m-%d %H:%M'")
-            )
-        };
-        let at = at
-            .map_or(Some(Timestamp::now()), |text| {
-                baton_settings::parse_time(&text, settings.zone())
-            })
-            .with_context(unreadable)?;
+        let at = crate::args::time("--at", &at, settings.zone())?.unwrap_or_else(Timestamp::now);
         let chains: Vec<&Chain> = settings
             .chains
             .iter()
@@ -84,7 +74,7 @@ impl Command {
         let items: Vec<Row> =
             chains.into_iter().flat_map(|chain| walk(&settings, &roster, chain, at)).collect();
         if json {
-            return output::json(&List { items, next_cursor: None });
+            return output::json(&List::whole(items));
         }
         let row = |row: Row| {
             let what = row

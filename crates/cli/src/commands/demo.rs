@@ -1,8 +1,12 @@
 use std::{io::IsTerminal, net::Ipv4Addr, process::Stdio, sync::Arc, time::Duration};
 
 use anyhow::{Context, Result, anyhow};
-use baton_app::{App, CaseFilter};
-use baton_core::{settings::Settings, time::seconds};
+use baton_app::{App, CaseFilter, NewJob, Once, views::JobView};
+use baton_core::{
+    address::Address,
+    settings::Settings,
+    time::{after, hours, seconds},
+};
 use baton_simulator::{Behaviour, Incoming, Message, Simulator};
 use tokio::net::TcpListener;
 
@@ -64,9 +68,13 @@ impl Args {
         .await?;
         let app = server.app.clone();
         let show = async {
+            let tracking_url = book_a_job(&app, &settings).await?;
             if self.interactive {
                 output::line(format_args!(
                     "Baton is at {baton_url}\nThe phones are at {phones_url}"
+                ))?;
+                output::line(format_args!(
+                    "A job's tracking page is at {tracking_url}\nThe API's manual is at {baton_url}/docs"
                 ))?;
                 output::line(
                     "Text from the customer's phone, and answer from an operator's. Ctrl-C ends the demo.",
@@ -76,7 +84,13 @@ impl Args {
             }
             tokio::time::timeout(STORY_TIME_LIMIT, story(&app, &settings, &phones))
                 .await
-                .context("the story stalled")?
+                .context("the story stalled")??;
+            output::line(format_args!(
+                "\nWhile the demo runs, a job's tracking page is at {tracking_url}"
+            ))?;
+            Ok(output::line(
+                "To keep it running and play the phones yourself: baton demo --interactive",
+            )?)
         };
         tokio::select! {
             result = show => result,
@@ -110,8 +124,24 @@ async fn story(app: &App, settings: &Settings, phones: &Simulator) -> Result<()>
 
     let cases = app.cases(&settings.organization.id, &CaseFilter::default(), None, 1).await?;
     let taken = cases.items.first().context("the case was not stored")?;
-    case::print_timeline(settings, &case::detail(app, settings, taken).await?)?;
-    Ok(output::line("\nTo play the phones yourself: baton demo --interactive")?)
+    case::print_timeline(settings, &case::detail(app, settings, taken).await?)
+}
+
+/// Books a job for another customer, and returns its tracking link.
+async fn book_a_job(app: &App, settings: &Settings) -> Result<String> {
+    let new = NewJob {
+        channel: settings.channels.first().context("the demo has no channel")?.id.clone(),
+        customer: Address::new("+12025550160"),
+        customer_name: "Example Builders".to_owned(),
+        service: "20-yard bin".to_owned(),
+        address: "1 Main St".to_owned(),
+        operator: None,
+        scheduled_at: Some(after(app.now(), hours(3))),
+        notify_customer: false,
+        dispatch: false,
+    };
+    let job = app.create_job(&settings.organization.id, &new, &Once::default()).await?;
+    Ok(JobView::new(&job, app.public_url()).tracking_url)
 }
 
 /// Waits for a text to that phone to reach its final status, and a moment more for the receipt.

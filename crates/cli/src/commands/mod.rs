@@ -1,8 +1,12 @@
 //! One module for each subcommand.
 
+pub(crate) mod audit;
 pub(crate) mod case;
 pub(crate) mod chain;
 pub(crate) mod config;
+pub(crate) mod customer;
 pub(crate) mod demo;
+pub(crate) mod key;
+pub(crate) mod report;
 pub(crate) mod serve;
 pub(crate) mod simulator;

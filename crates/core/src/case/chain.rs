@@ -45,7 +45,9 @@ impl Decision<'_> {
                 let live_sends = BTreeMap::new();
                 self.case.state = State::Alerting(Turn { position, deadline, live_sends, without });
                 for operator in operators {
-                    let reason = format!("chain {}, by {}", chain.id, step.via.name());
+                    let reason =
+                        step.reason.clone().unwrap_or_else(|| format!("chain {}", chain.id));
+                    let reason = format!("{reason}, by {}", step.via.name());
                     self.record(Action::Alerted, Some(operator), reason);
                     self.alert(operator, step.via);
                 }
@@ -113,6 +115,9 @@ impl Decision<'_> {
                 .entry(operator.clone())
                 .and_modify(|live| *live = live.saturating_sub(1));
             self.move_on_if_nobody_is_left();
+        } else if self.case.holder() == Some(operator) && self.case.texts() > 1 {
+            // They took the case on one alert, and this was another.
+            self.catch_up(operator);
         }
     }
 
@@ -225,6 +230,7 @@ impl Decision<'_> {
     fn give_up(&mut self, reason: &str, look_at: Option<Timestamp>) {
         let close_at = after(self.now, self.settings.cases.close_unanswered_after);
         self.case.state = State::Unanswered { look_at, close_at };
+        self.case.ran_out = true;
         self.record(Action::Unanswered, None, reason);
         let words = self.case.transcript.excerpt(0, &self.settings.wording);
         let trail = std::mem::take(&mut self.case.trail);

@@ -1,6 +1,6 @@
 //! Texts in both directions, and a case changing hands.
 
-use super::{Chase, Decision, Hold, Refusal, Said, Standing, State};
+use super::{Chase, Decision, Hold, Refusal, Said, Standing, State, Subject};
 use crate::{
     address::Address, compose::Content, history::Action, id::OperatorId, outbound::Purpose,
     roster::Absence, wording::Phrase,
@@ -48,7 +48,12 @@ impl Decision<'_> {
             self.notify(by, Phrase::Noted, &[]);
         } else {
             self.hand_to(by, Action::Taken, "said OK");
-            self.notify(by, Phrase::Yours, &[]);
+            let phrase = match self.case.about.subject {
+                Subject::Conversation => Phrase::Yours,
+                Subject::Relay => Phrase::RelayYours,
+                Subject::Offer(_) => Phrase::OfferYours,
+            };
+            self.notify(by, phrase, &[]);
             self.catch_up(by);
         }
         Ok(())
@@ -63,6 +68,10 @@ impl Decision<'_> {
         self.check_free_or_held_by(by.as_ref())?;
         if !coded && self.case.holder() != by.as_ref() {
             return Err(Refusal::NotHolder);
+        }
+        // With no customer, the words are for the business, which has them in the history.
+        if let (None, Some(by)) = (&self.case.about.customer, &by) {
+            return self.take(by);
         }
         if !self.case.about.customer.as_ref().is_some_and(Address::can_be_answered) {
             return Err(Refusal::NobodyToAnswer);
@@ -108,7 +117,7 @@ impl Decision<'_> {
     /// Makes `to` the holder, and tells those who could still have taken the case.
     fn hand_to(&mut self, to: &OperatorId, action: Action, reason: &str) {
         self.record(action, Some(to), reason);
-        self.case.taken_at.get_or_insert(self.now);
+        self.case.first_take.get_or_insert((to.clone(), self.now));
         self.case.trail.clear();
         self.seat(to, Standing::Holding);
         self.hold(to, Chase::Close);
@@ -116,11 +125,21 @@ impl Decision<'_> {
         self.release_all_but(Some(to), Phrase::TakenBy, &[("operator", name)]);
     }
 
-    /// Sends a new holder the texts that came after the chain had moved past them.
-    fn catch_up(&mut self, holder: &OperatorId) {
+    /// Sends the holder the texts that they have missed, which they cannot have answered.
+    pub(super) fn catch_up(&mut self, holder: &OperatorId) {
         let seen = self.case.seats.get(holder).map_or(0, |seat| seat.seen);
         if seen < self.case.transcript.count() {
             self.follow_up(holder, Phrase::FollowUp, &[]);
+            if seen > 0 || self.case.texts() > 1 {
+                self.customer_is_waiting();
+            }
+        }
+    }
+
+    /// Starts the holder's reminder, unless it is running.
+    pub(super) fn customer_is_waiting(&mut self) {
+        if let State::Taken(Hold { holder, next: Chase::Close, .. }) = self.case.state.clone() {
+            self.hold(&holder, Chase::Remind);
         }
     }
 
@@ -156,6 +175,13 @@ impl Decision<'_> {
 
     pub(super) fn close_on_request(&mut self, by: Option<&OperatorId>) -> Result<(), Refusal> {
         self.check_free_or_held_by(by)?;
+        // Closing an offer completes its job, which nobody can have done without taking it.
+        if by.is_some()
+            && self.case.holder().is_none()
+            && matches!(self.case.about.subject, Subject::Offer(_))
+        {
+            return Err(Refusal::NotHolder);
+        }
         if let Some(by) = by {
             self.seat(by, Standing::ClosedByThem);
             self.notify(by, Phrase::Closed, &[]);

@@ -41,6 +41,8 @@ pub enum Event {
         operator: OperatorId,
         reason: String,
     },
+    /// A reply did not arrive, so the customer is still waiting.
+    ReplyFailed,
     /// The operator went off or on, or opted out or in.
     PresenceChanged {
         operator: OperatorId,
@@ -70,7 +72,9 @@ pub enum Refusal {
     Closed,
     #[error("the case is held by {0}")]
     HeldBy(OperatorId),
-    #[error("a reply without a code is only for the holder")]
+    #[error("the case is not a job")]
+    NotAJob,
+    #[error("only the holder can do that")]
     NotHolder,
     #[error("the case has no customer whose number can be answered")]
     NobodyToAnswer,

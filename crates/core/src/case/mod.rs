@@ -24,7 +24,7 @@ use crate::{
     address::Address,
     code::Code,
     history::{Action, Entry},
-    id::{CaseId, ChannelId, OperatorId, OrgId},
+    id::{CaseId, ChannelId, JobId, OperatorId, OrgId},
     roster::Roster,
     settings::{Chain, Settings},
     time::after,
@@ -41,6 +41,28 @@ pub struct Context<'a> {
     pub now: Timestamp,
 }
 
+/// What a case is about. All kinds share one pool of codes, and walk a chain in the same way.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Subject {
+    /// A customer's texts.
+    #[default]
+    Conversation,
+    /// An app's own text.
+    Relay,
+    Offer(JobId),
+}
+
+impl Subject {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Conversation => "conversation",
+            Self::Relay => "relay",
+            Self::Offer(_) => "offer",
+        }
+    }
+}
+
 /// What stays the same for the whole life of a case, apart from the customer's name.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Opening {
@@ -48,6 +70,7 @@ pub struct Opening {
     pub org: OrgId,
     pub channel: ChannelId,
     pub code: Code,
+    pub subject: Subject,
     pub customer: Option<Address>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub customer_name: Option<String>,
@@ -67,7 +90,17 @@ impl Opening {
         now: Timestamp,
     ) -> Self {
         let (org, channel) = (settings.organization.id.clone(), channel.clone());
-        Self { id, org, channel, code, customer, customer_name: None, chain, opened_at: now }
+        Self {
+            id,
+            org,
+            channel,
+            code,
+            subject: Subject::Conversation,
+            customer,
+            customer_name: None,
+            chain,
+            opened_at: now,
+        }
     }
 }
 
@@ -76,9 +109,10 @@ pub struct Case {
     #[serde(flatten)]
     pub about: Opening,
     state: State,
-    /// The first time that a person took it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    taken_at: Option<Timestamp>,
+    first_take: Option<(OperatorId, Timestamp)>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    ran_out: bool,
     transcript: Transcript,
     seats: BTreeMap<OperatorId, Seat>,
     /// Counts the steps begun, so that a late failure cannot move a later step.
@@ -141,38 +175,13 @@ enum Chase {
     Return,
 }
 
-/// A case's state as people see it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Status {
-    Escalating,
-    Taken,
-    Unanswered,
-    Closed,
-}
-
-impl Status {
-    pub const ALL: &[Self] = &[Self::Escalating, Self::Taken, Self::Unanswered, Self::Closed];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Escalating => "escalating",
-            Self::Taken => "taken",
-            Self::Unanswered => "unanswered",
-            Self::Closed => "closed",
-        }
-    }
-}
-
-impl std::str::FromStr for Status {
-    type Err = &'static str;
-
-    fn from_str(name: &str) -> Result<Self, Self::Err> {
-        Self::ALL
-            .iter()
-            .copied()
-            .find(|status| status.name() == name)
-            .ok_or("no case has such a state")
+named! {
+    /// A case's state as people see it.
+    pub enum Status {
+        Escalating = "escalating",
+        Taken = "taken",
+        Unanswered = "unanswered",
+        Closed = "closed",
     }
 }
 
@@ -182,7 +191,8 @@ impl Case {
         Self {
             about,
             state: State::New,
-            taken_at: None,
+            first_take: None,
+            ran_out: false,
             transcript: Transcript::default(),
             seats: BTreeMap::new(),
             turns: 0,
@@ -212,6 +222,7 @@ impl Case {
                 decision.holder_unreachable(&operator, reason);
             }
             Event::PresenceChanged { operator } => decision.presence_changed(&operator),
+            Event::ReplyFailed => decision.customer_is_waiting(),
             Event::Tick => decision.tick(),
         }
         Ok(decision.effects)
@@ -223,6 +234,12 @@ impl Case {
             State::Alerting(turn) => Some(turn.deadline),
             State::AfterHours { look_at, .. } => Some(*look_at),
             State::Unanswered { look_at, close_at } => Some(look_at.unwrap_or(*close_at)),
+            // A job may be for next week, so its case lasts as long as it does.
+            State::Taken(hold)
+                if hold.next == Chase::Close && matches!(self.about.subject, Subject::Offer(_)) =>
+            {
+                None
+            }
             State::Taken(hold) => Some(hold.at),
             State::New | State::Closed { .. } => None,
         }
@@ -252,8 +269,23 @@ impl Case {
         }
     }
 
-    pub fn taken_at(&self) -> Option<Timestamp> {
-        self.taken_at
+    /// Who first took it, and when.
+    pub fn first_take(&self) -> Option<(&OperatorId, Timestamp)> {
+        self.first_take.as_ref().map(|(operator, at)| (operator, *at))
+    }
+
+    /// Whether it has ever been unanswered.
+    pub fn ran_out(&self) -> bool {
+        self.ran_out
+    }
+
+    /// Whether it has yet to be given its first text.
+    pub fn is_new(&self) -> bool {
+        self.state == State::New
+    }
+
+    pub fn is_conversation(&self) -> bool {
+        self.about.subject == Subject::Conversation
     }
 
     pub fn closed_at(&self) -> Option<Timestamp> {
@@ -272,7 +304,13 @@ impl Case {
     pub fn customer_label(&self) -> String {
         let number = self.about.customer.as_ref().map(Address::person);
         let parts = self.about.customer_name.as_deref().into_iter().chain(number);
-        parts.collect::<Vec<_>>().join(" ")
+        let label = parts.collect::<Vec<_>>().join(" ");
+        if label.is_empty() { "the office".to_owned() } else { label }
+    }
+
+    /// How many texts the customer has sent.
+    pub fn texts(&self) -> u32 {
+        self.transcript.count()
     }
 
     /// The words with which the case began.

@@ -29,13 +29,23 @@ pub struct Seat {
     pub told_at: Timestamp,
     /// Whether that was the customer's follow-up to them as holder.
     pub told_follow_up: bool,
+    /// Whether the chain has asked them to take it.
+    pub was_alerted: bool,
     /// How many of the customer's texts they have been sent.
     pub(super) seen: u32,
 }
 
 impl Seat {
     pub(super) fn new(standing: Standing, now: Timestamp) -> Self {
-        Self { standing, since: now, touched_at: now, told_at: now, told_follow_up: false, seen: 0 }
+        Self {
+            standing,
+            since: now,
+            touched_at: now,
+            told_at: now,
+            told_follow_up: false,
+            was_alerted: false,
+            seen: 0,
+        }
     }
 
     /// Whether the operator could act on the case now.

@@ -1,6 +1,6 @@
 //! Turns a decision into words, and keeps track of who has been told what.
 
-use super::{Decision, Effect, Seat, Standing, State};
+use super::{Decision, Effect, Seat, Standing, State, Subject};
 use crate::{
     address::{Address, Medium},
     compose::{self, Content},
@@ -34,11 +34,17 @@ impl<'a> Decision<'a> {
     /// Asks `operator` to take the case, and counts the sends toward the current turn.
     pub(super) fn alert(&mut self, operator: &OperatorId, via: Via) {
         self.seat(operator, Standing::Waiting);
+        self.case.seats.entry(operator.clone()).and_modify(|seat| seat.was_alerted = true);
         let turn = self.case.turns;
         let purpose = Purpose::Alert { operator: operator.clone(), turn };
         let sends = match via {
             Via::Text => {
-                let content = self.quote(operator, Phrase::Alert, &[]);
+                let phrase = match self.case.about.subject {
+                    Subject::Conversation => Phrase::Alert,
+                    Subject::Relay => Phrase::Relay,
+                    Subject::Offer(_) => Phrase::Offer,
+                };
+                let content = self.quote(operator, phrase, &[]);
                 self.text(purpose, &content)
             }
             Via::Call => self.ring(operator, purpose),
@@ -59,7 +65,8 @@ impl<'a> Decision<'a> {
         let content = self.quote(holder, phrase, values);
         self.text(Purpose::FollowUp { operator: holder.clone() }, &content);
         if let Some(seat) = self.case.seats.get_mut(holder) {
-            seat.told_follow_up = phrase == Phrase::FollowUp;
+            seat.told_follow_up =
+                phrase == Phrase::FollowUp && self.case.about.subject == Subject::Conversation;
         }
     }
 
@@ -81,7 +88,9 @@ impl<'a> Decision<'a> {
     }
 
     pub(super) fn answer_automatically(&mut self, phrase: Phrase) {
-        self.send_to_customer(Purpose::Automatic, &Content::text(self.say(phrase, &[])));
+        if self.case.is_conversation() {
+            self.send_to_customer(Purpose::Automatic, &Content::text(self.say(phrase, &[])));
+        }
     }
 
     pub(super) fn send_to_customer(&mut self, purpose: Purpose, content: &Content) {
@@ -135,7 +144,10 @@ impl<'a> Decision<'a> {
         let customer = self.case.about.customer_name.clone().unwrap_or_else(|| {
             // With spaces, a number is read digit by digit and not as billions.
             let label = self.case.customer_label();
-            label.trim_start_matches('+').chars().map(String::from).collect::<Vec<_>>().join(" ")
+            match label.strip_prefix('+') {
+                Some(digits) => digits.chars().map(String::from).collect::<Vec<_>>().join(" "),
+                None => label,
+            }
         });
         let speech = self.say(Phrase::Call, &[("text", &words), ("customer", &customer)]);
         self.send(&to, &purpose, vec![Content::text(speech)], true)

@@ -30,6 +30,10 @@ pub struct Said {
 }
 
 impl Said {
+    /// Words that come from the business itself.
+    pub fn own(words: impl Into<String>) -> Self {
+        Self { message: None, content: Content::text(words), wants_answer: true }
+    }
     /// The customer's words, and a line for anything that an operator could not otherwise tell.
     pub fn from_inbound(inbound: &Inbound, wording: &Wording) -> Self {
         let counted = |phrase, count: usize| wording.say(phrase, &[("count", &count.to_string())]);

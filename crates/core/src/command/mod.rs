@@ -26,6 +26,10 @@ pub enum Command {
         code: Option<Digits>,
         to: Option<OperatorId>,
     },
+    /// `GO 417`: the job has started.
+    Go(Digits),
+    /// `ETA 417 20m`. It needs its code, since `ETA 20m` is something to tell a customer.
+    Eta(Digits, Until),
     List,
     Off(Option<Until>),
     /// `OFF` with an end that cannot be read.
@@ -72,7 +76,8 @@ fn coded(body: &str) -> Option<(&str, &str)> {
         Some((":" | "-" | "–" | "—", words)) => words,
         _ => attached,
     };
-    Some((digits, words.trim()))
+    let says_nothing = words.chars().all(|c| invisible(c) || ".,;!?".contains(c));
+    Some((digits, if says_nothing { "" } else { words.trim() }))
 }
 
 /// Runs of letters and runs of digits, in lower case. `O.K.` and `4 1 7` are joined up.
@@ -109,11 +114,30 @@ fn command(body: &str, operators: &[Operator]) -> Option<Command> {
     let tokens = tokens(body);
     let tokens: Vec<&str> = tokens.iter().map(String::as_str).collect();
     match tokens[..] {
+        [] if body.trim_start().starts_with('👍') && body.trim().chars().count() <= 2 => {
+            on_case("ok", None)
+        }
         [] => body.contains(['?', '？']).then_some(Command::Help),
         ["list"] => Some(Command::List),
         ["on"] => Some(Command::On),
         ["off"] => Some(Command::Off(None)),
         ["off", ..] => until::read_off(body),
+        ["go", code] if is_number(code) && code.len() >= 3 => Some(Command::Go(code.to_owned())),
+        ["eta", code, time, ..]
+            if is_number(code)
+                && code.len() >= 3
+                && (is_number(time) || tokens.len() > 3 || time == "noon") =>
+        {
+            let rest = body
+                .split_once(code)
+                .filter(|(_, rest)| !rest.starts_with(char::is_alphanumeric))?
+                .1
+                .trim();
+            let is_minutes = tokens.len() == 3 && is_number(time);
+            let until =
+                if is_minutes { Until::parse(&format!("{time}m")) } else { Until::parse(rest) };
+            until.map(|until| Command::Eta(code.to_owned(), until))
+        }
         ["give", ref rest @ ..] => give(rest, operators),
         [verb] => on_case(verb, None),
         [verb, code] | [code, verb] if is_number(code) => on_case(verb, Some(code.to_owned())),
@@ -205,7 +229,11 @@ mod tests {
             "Give me 10 minutes",
             "Give 10 minutes",
             "List is on the door",
-            "👍",
+            "ETA 20 minutes",
+            "ETA 120 minutes",
+            "ETA 130 pm",
+            "Go ahead",
+            "🎉",
         ] {
             assert_eq!(reading(body), Reading::Plain, "{body}");
         }
@@ -222,6 +250,7 @@ mod tests {
             ("#417 20 minutes", "20 minutes"),
             ("#417 OK", "OK"),
             ("#417.", ""),
+            ("#417 ?\u{200b}", ""),
         ] {
             assert_eq!(reading(body), Reading::Coded("417".into(), words), "{body}");
         }

@@ -70,6 +70,11 @@ pub(super) fn read_off(body: &str) -> Option<Command> {
         Some(until) if has_end || (has_number && rest.contains(['m', ':'])) => {
             Some(Command::Off(Some(until)))
         }
+        _ if ["today", "tonight", "tomorrow", "now", "duty"]
+            .contains(&rest.trim_start_matches("for ").trim_end_matches(['.', '!', ' '])) =>
+        {
+            Some(Command::OffUnclear)
+        }
         _ => (has_end || (has_number && rest.split_whitespace().count() <= 2))
             .then_some(Command::OffUnclear),
     }
@@ -158,7 +163,8 @@ mod tests {
 
     #[test]
     fn an_unreadable_end_is_refused_rather_than_sent_to_a_customer() {
-        for body in ["off until later", "OFF 2", "off until 25:00", "off 9999999 days"] {
+        for body in ["OFF today", "off until later", "OFF 2", "off until 25:00", "off 9999999 days"]
+        {
             assert_eq!(read_off(body), Some(Command::OffUnclear), "{body}");
         }
         assert_eq!(read_off("Off at 5"), None);

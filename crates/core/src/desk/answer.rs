@@ -38,6 +38,8 @@ pub enum Answer {
     },
     MediaNotSent(usize),
     Refused(Code, Refusal),
+    JobStarted(Code),
+    JobArriving(Code, Timestamp),
     NotSent(Code, Cause),
     NotDelivered {
         code: Code,
@@ -105,6 +107,7 @@ impl Answer {
                     Refusal::HeldBy(holder) => {
                         about(code, Phrase::HeldBy, &[("operator", settings.name_of(holder))])
                     }
+                    Refusal::NotAJob => about(code, Phrase::NotAJob, &[]),
                     Refusal::NotHolder => about(code, Phrase::NotYours, &[]),
                     Refusal::NobodyToAnswer => {
                         Self::NotSent(*code, Cause::InvalidRecipient).words(settings, slips)
@@ -114,6 +117,14 @@ impl Answer {
                         about(code, Phrase::CannotGive, &[("operator", name), ("reason", &reason)])
                     }
                 };
+            }
+            Self::JobStarted(code) => return about(code, Phrase::JobStarted, &[]),
+            Self::JobArriving(code, at) => {
+                return about(
+                    code,
+                    Phrase::JobArriving,
+                    &[("time", &time::clock_time(*at, settings.zone()))],
+                );
             }
             Self::NotSent(code, cause) => {
                 return about(code, Phrase::NotSent, &[("reason", &say(cause.phrase(), &[]))]);

@@ -38,9 +38,16 @@ pub enum Intent {
     OptIn,
     SetOff(Option<Off>),
     OnCase(Code, Request),
+    OnJob(Code, Progress),
     /// Keep the reply, and ask which case it is for.
     Keep(Content),
     Answer(Answer),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Progress {
+    Started,
+    Arriving(Timestamp),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -92,7 +99,7 @@ impl Request {
 }
 
 pub fn interpret(scene: &Scene<'_>) -> Intent {
-    let body = &scene.inbound.arrival.body;
+    let (arrival, body) = (&scene.inbound.arrival, &scene.inbound.arrival.body);
     let reading = command::read(body, &scene.settings.operators);
     if let Reading::Coded(digits, words) = &reading {
         return with_code(digits, |code| scene.coded(code, words));
@@ -108,7 +115,12 @@ pub fn interpret(scene: &Scene<'_>) -> Intent {
         (Some(Consent::Stop), _) => Intent::OptOut,
         (Some(Consent::Start), _) if scene.opted_out || !is_yes => Intent::OptIn,
         (Some(Consent::Help), _) => Intent::Answer(Answer::Help),
-        (_, Reading::Command(command)) => scene.command(command),
+        // With a picture or a location, `Done` is its caption.
+        (_, Reading::Command(command))
+            if arrival.media.is_empty() && arrival.location.is_none() =>
+        {
+            scene.command(command)
+        }
         _ => scene.uncoded(),
     }
 }
@@ -137,8 +149,11 @@ impl Scene<'_> {
     /// The cases that the operator could have in mind.
     fn in_mind(&self) -> impl Iterator<Item = &Slip> {
         self.slips.iter().filter(|slip| match slip.seat.standing {
-            Standing::Waiting | Standing::Holding => true,
-            Standing::Released => after(slip.seat.touched_at, RECENT) > self.written_at(),
+            Standing::Waiting => true,
+            Standing::Holding if slip.is_conversation => true,
+            Standing::Holding | Standing::Released => {
+                after(slip.seat.touched_at, RECENT) > self.written_at()
+            }
             Standing::ClosedByThem | Standing::Awaited | Standing::Uninvolved => false,
         })
     }
@@ -190,7 +205,10 @@ impl Scene<'_> {
         };
         match command {
             Command::Take { code: None, could_be_reply }
-                if self.quoted.is_none() && waiting.is_empty() =>
+                if waiting.is_empty()
+                    && self.quoted.is_none_or(|code| {
+                        self.last_told_of().is_some_and(|slip| slip.code == code)
+                    }) =>
             {
                 self.ok_with_nothing_waiting(could_be_reply)
             }
@@ -208,6 +226,15 @@ impl Scene<'_> {
                 self.on_case(code, "GIVE", &[held, waiting].concat(), Request::Give(to))
             }
             Command::Give { to: None, .. } => Intent::Answer(Answer::UnknownOperator),
+            Command::Go(digits) => {
+                with_code(&digits, |code| Intent::OnJob(code, Progress::Started))
+            }
+            Command::Eta(digits, until) => match until
+                .resolve(self.written_at(), self.settings.zone())
+            {
+                Some(at) => with_code(&digits, |code| Intent::OnJob(code, Progress::Arriving(at))),
+                None => Intent::Answer(Answer::Help),
+            },
             Command::List => Intent::Answer(Answer::List),
             Command::Help => Intent::Answer(Answer::Help),
             Command::On => Intent::SetOff(None),
@@ -277,7 +304,11 @@ impl Scene<'_> {
         if let Some((code, kept)) = alone.and_then(|code| Some((code, self.kept_for(code)?))) {
             return Intent::OnCase(code, Request::SendKept(kept));
         }
-        match self.codes(Standing::Holding)[..] {
+        let mut held = self.codes(Standing::Holding);
+        held.retain(|code| {
+            self.slips.iter().any(|slip| slip.code == *code && slip.is_conversation)
+        });
+        match held[..] {
             [code] if !self.could_be_about_another_than(code) => {
                 Intent::OnCase(code, Request::Reply { content, coded: false })
             }
@@ -288,7 +319,8 @@ impl Scene<'_> {
 
     fn could_be_about_another_than(&self, code: Code) -> bool {
         let arrival = &self.inbound.arrival;
-        let refused = self.desk.refused.filter(|(_, at)| after(*at, RECENT) > self.written_at());
+        let distraction =
+            self.desk.distraction.filter(|(_, at)| after(*at, RECENT) > self.written_at());
         let mut named =
             command::possible_codes(&arrival.body).enumerate().filter_map(|(index, digits)| {
                 // A number at the start is usually a house or a price, so it must be a case of theirs.
@@ -298,7 +330,7 @@ impl Scene<'_> {
         self.overflowing
             || arrival.quotes.is_some()
             || self.in_mind().any(|slip| slip.code != code)
-            || refused.is_some_and(|(other, _)| other != code)
+            || distraction.is_some_and(|(other, _)| other != Some(code))
             || named.any(|other| other != code)
     }
 }

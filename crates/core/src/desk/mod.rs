@@ -7,7 +7,7 @@ mod answer;
 mod interpret;
 
 pub use answer::Answer;
-pub use interpret::{Intent, Request, Scene, interpret};
+pub use interpret::{Intent, Progress, Request, Scene, interpret};
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
@@ -38,15 +38,16 @@ pub struct Desk {
     /// When they were last sent something other than a case's own texts.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub answered_at: Option<Timestamp>,
-    /// The last case that they tried to answer and could not. Their next words may be for it.
+    /// The last thing on their phone that has no slip here: a case that refused them, or with no
+    /// code, an app's own message. Their next words may be for it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub refused: Option<(Code, Timestamp)>,
+    pub distraction: Option<(Option<Code>, Timestamp)>,
 }
 
 impl Desk {
     pub fn new(org: OrgId, operator: OperatorId) -> Self {
         let guard = LoopGuard::default();
-        Self { org, operator, off: None, kept: None, guard, answered_at: None, refused: None }
+        Self { org, operator, off: None, kept: None, guard, answered_at: None, distraction: None }
     }
 }
 
@@ -70,6 +71,8 @@ pub struct Slip {
     pub customer: String,
     pub snippet: String,
     pub seat: Seat,
+    /// False for a job or an app's text, to which words without a code never go.
+    pub is_conversation: bool,
 }
 
 impl Slip {
@@ -81,6 +84,7 @@ impl Slip {
             customer: case.customer_label(),
             snippet: sms::snippet(case.first_words(), 24),
             seat: seat.clone(),
+            is_conversation: case.is_conversation(),
         }
     }
 }
@@ -101,6 +105,10 @@ impl LoopGuard {
         }
         self.count = self.count.saturating_add(1);
         self.count <= MOST_AUTOMATIC
+    }
+
+    pub fn is_spent(mut self, now: Timestamp) -> bool {
+        !self.admit(now)
     }
 
     /// A person has shown themselves.

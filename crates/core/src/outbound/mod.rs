@@ -50,6 +50,10 @@ pub enum Purpose {
     Reply { by: Option<OperatorId>, coded: bool },
     /// Baton's own words for a customer.
     Automatic,
+    /// News of a job, for its customer.
+    JobUpdate,
+    /// Sent through the API.
+    Api,
 }
 
 impl Purpose {
@@ -59,7 +63,7 @@ impl Purpose {
             Self::Alert { operator, .. }
             | Self::FollowUp { operator }
             | Self::Notice { operator } => Some(operator),
-            Self::Reply { .. } | Self::Automatic => None,
+            Self::Reply { .. } | Self::Automatic | Self::JobUpdate | Self::Api => None,
         }
     }
 
@@ -70,33 +74,23 @@ impl Purpose {
             Self::Notice { .. } => "notice",
             Self::Reply { .. } => "reply",
             Self::Automatic => "automatic",
+            Self::JobUpdate => "job_update",
+            Self::Api => "api",
         }
     }
 }
 
-/// A message's status, in the order in which it can change.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Status {
-    Queued,
-    /// The carrier has it.
-    Sent,
-    /// It never left.
-    Failed,
-    /// It left and did not arrive.
-    Undelivered,
-    Delivered,
-}
-
-impl Status {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Queued => "queued",
-            Self::Sent => "sent",
-            Self::Failed => "failed",
-            Self::Undelivered => "undelivered",
-            Self::Delivered => "delivered",
-        }
+named! {
+    /// A message's status, in the order in which it can change.
+    pub enum Status {
+        Queued = "queued",
+        /// The carrier has it.
+        Sent = "sent",
+        /// It never left.
+        Failed = "failed",
+        /// It left and did not arrive.
+        Undelivered = "undelivered",
+        Delivered = "delivered",
     }
 }
 
@@ -136,6 +130,12 @@ pub struct Draft {
     pub ring: bool,
 }
 
+impl Draft {
+    pub fn new(channel: &ChannelId, to: &Address, purpose: Purpose, content: Content) -> Self {
+        Self { channel: channel.clone(), to: to.clone(), purpose, case: None, content, ring: false }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Outbound {
     pub id: MessageId,
@@ -146,6 +146,8 @@ pub struct Outbound {
     pub status: Status,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub failure: Option<Failure>,
+    /// The last status that apps were told of.
+    pub announced: Status,
     pub attempts: Vec<Attempt>,
     /// The message before it in line.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -167,6 +169,7 @@ impl Outbound {
             draft,
             created_at: now,
             status: Status::Queued,
+            announced: Status::Queued,
             failure: None,
             attempts: Vec::new(),
             behind: None,
@@ -191,8 +194,14 @@ impl Outbound {
         match self.next {
             None | Some((Step::FetchStatus, _)) => false,
             Some(_) if self.is_for_customer() => true,
-            Some(_) => self.attempts.first().is_none_or(|first| first.outcome == Outcome::Started),
+            Some(_) => !self.has_been_tried(),
         }
+    }
+
+    /// Whether its first attempt has an outcome, or it has ended without one.
+    pub fn has_been_tried(&self) -> bool {
+        self.next.is_none()
+            || self.attempts.first().is_some_and(|first| first.outcome != Outcome::Started)
     }
 
     pub fn is_for_customer(&self) -> bool {

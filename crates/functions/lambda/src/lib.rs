@@ -39,10 +39,10 @@ impl Function {
     }
 
     #[cfg(feature = "app")]
-    pub fn app(&self) -> Result<baton_app::App, Error> {
+    pub fn app(&self) -> baton_app::App {
         let Self { stack, config } = self;
         let secrets = Arc::new(stack.secrets(config));
-        let http = Arc::new(baton_web::WebClient::new()?);
+        let http = Arc::new(baton_web::WebClient::default());
         let twilio_url = stack.twilio_api_base_url.as_deref();
         let outside = baton_app::Outside {
             carrier: Arc::new(baton_twilio::Twilio::new(
@@ -59,9 +59,10 @@ impl Function {
                 stage: stack.stage.clone(),
             }),
             files: Arc::new(stack.files(config)),
+            web: Arc::new(baton_web::WebClient::default()),
             public_url: stack.public_url.clone(),
         };
-        Ok(baton_app::App::new(self.db(), outside))
+        baton_app::App::new(self.db(), outside)
     }
 }
 

@@ -17,7 +17,7 @@ struct Trigger {
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<(), Error> {
-    let app = Function::start("worker").await?.app()?;
+    let app = Function::start("worker").await?.app();
     lambda_runtime::run(service_fn(|event: LambdaEvent<Trigger>| {
         let span = tracing::info_span!("request", request_id = event.context.request_id);
         handle(&app, event.payload).instrument(span)

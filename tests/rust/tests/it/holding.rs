@@ -52,3 +52,54 @@ async fn an_idle_case_closes_quietly() {
     assert_eq!(world.case(code).await.status(), Status::Closed);
     assert_ne!(world.open_case(CUSTOMER, "Next week").await, code);
 }
+
+fn fail_slowly(world: &World, number: &str, code: u32) {
+    world.twilio.set_behaviour(
+        number,
+        Behaviour { fail: Some(code), delay_ms: 5000, times: Some(1), ..Behaviour::default() },
+    );
+}
+
+#[tokio::test]
+async fn the_owner_is_told_when_done_crosses_a_text_that_never_arrives() {
+    let world = World::new().await;
+    let code = world.held_case(CUSTOMER, "Need a pickup").await;
+    fail_slowly(&world, PRIMARY, 30003);
+    world.text(CUSTOMER, "One more bin").await;
+    world.expect(PRIMARY, "One more bin");
+    world.text(PRIMARY, "DONE").await;
+    world.expect(PRIMARY, "is closed");
+    world.wait(seconds(6)).await;
+    insta::assert_snapshot!(
+        world.expect_email(OWNER, "Unread").letter.text.replace(&code.to_string(), "CODE")
+    );
+}
+
+#[tokio::test]
+async fn a_second_alert_that_fails_after_the_ok_is_sent_again() {
+    let world = World::new().await;
+    world.open_case(CUSTOMER, "First").await;
+    fail_slowly(&world, PRIMARY, 30003);
+    world.open_case(CUSTOMER, "Second").await;
+    world.text(PRIMARY, "OK").await;
+    world.expect(PRIMARY, "is yours");
+    world.wait(seconds(6)).await;
+    world.expect(PRIMARY, "First\nSecond");
+    world.wait(minutes(16)).await;
+    world.expect(PRIMARY, "is waiting for you");
+}
+
+#[tokio::test]
+async fn a_reply_that_does_not_arrive_leaves_the_customer_waiting() {
+    let world = World::new().await;
+    world.held_case(CUSTOMER, "Need a pickup").await;
+    fail_slowly(&world, CUSTOMER, 30022);
+    for reply in ["One", "Two"] {
+        world.text(PRIMARY, reply).await;
+        world.expect_exactly(CUSTOMER, reply);
+    }
+    world.wait(seconds(10)).await;
+    world.expect(PRIMARY, "You wrote: One");
+    world.wait(minutes(16)).await;
+    world.expect(PRIMARY, "is waiting for you");
+}

@@ -3,6 +3,7 @@
 #![cfg(test)]
 
 mod alerts;
+mod api;
 mod calls;
 mod chain;
 mod commands;
@@ -27,4 +28,5 @@ mod prelude {
     };
     pub(crate) use baton_simulator::{Behaviour, HangUp, Incoming};
     pub(crate) use baton_tests::{settings::acme, *};
+    pub(crate) use serde_json::{Value, json};
 }

@@ -102,3 +102,11 @@ async fn a_location_is_relayed_with_a_map_link_even_without_words() {
         "Location: 38.8977,-77.0365 https://maps.google.com/?q=38.8977,-77.0365",
     );
 }
+
+#[tokio::test]
+async fn a_caption_is_never_a_command() {
+    let world = World::new().await;
+    world.held_case(CUSTOMER, "Need a pickup").await;
+    world.send(with_files(PRIMARY, "Done", &[("image/png", 1)])).await;
+    assert_eq!(world.expect(CUSTOMER, "Done").media.len(), 1);
+}

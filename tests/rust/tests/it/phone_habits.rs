@@ -66,3 +66,11 @@ async fn a_machine_that_says_ok_to_everything_is_not_thanked_for_ever() {
     }
     assert_eq!(answers, 5);
 }
+
+#[tokio::test]
+async fn a_thumbs_up_typed_alone_is_an_ok() {
+    let world = World::new().await;
+    world.open_case(CUSTOMER, "Hello").await;
+    world.text(PRIMARY, "👍🏽").await;
+    world.expect(PRIMARY, "is yours");
+}

@@ -160,3 +160,29 @@ async fn a_code_means_nothing_in_another_organization() {
         .await;
     world.expect(PRIMARY, "No case has the code");
 }
+
+#[tokio::test]
+async fn kept_text_is_dropped_once_the_operator_has_said_it_another_way() {
+    let world = World::new().await;
+    let (first, second) =
+        (world.open_case(CUSTOMER, "One").await, world.open_case(OTHER_CUSTOMER, "Two").await);
+    world.text(PRIMARY, "Gate code is 4412").await;
+    world.expect(PRIMARY, "Not sent yet");
+    world.text(PRIMARY, format!("#{first} The gate code is 4412")).await;
+    world.expect(CUSTOMER, "4412");
+    world.expect(PRIMARY, "Never sent");
+    world.text(PRIMARY, format!("#{second}")).await;
+    world.expect(PRIMARY, "is yours");
+}
+
+#[tokio::test]
+async fn nothing_is_kept_when_the_question_cannot_be_asked() {
+    let world = World::new().await;
+    let code = world.open_case(CUSTOMER, "One").await;
+    for round in 0..6 {
+        world.text(PRIMARY, format!("Words {round}")).await;
+        assert_eq!(world.take_texts().len(), usize::from(round < 5));
+    }
+    world.text(PRIMARY, format!("#{code}")).await;
+    world.expect(PRIMARY, "is yours");
+}

@@ -78,9 +78,9 @@ async fn the_operator_is_told_in_plain_words_why_a_reply_did_not_arrive() {
         format!("#{code} Not delivered to +12025550150: {reason}. You wrote: Are you home?"),
     );
 
-    world.refuse(CUSTOMER, 20429, 99);
+    world.refuse(CUSTOMER, 20429, 11);
     world.text(PRIMARY, "Hello?").await;
     world.wait(minutes(55)).await;
-    world.wait(minutes(20)).await;
+    world.wait(minutes(15)).await;
     world.expect(PRIMARY, "the carrier stayed busy");
 }

@@ -2,10 +2,17 @@
 //!
 //! These shapes are promised to users, so they are kept apart from the stored ones.
 
+mod audit;
 mod case;
+mod directory;
+mod job;
 mod message;
 
+pub use audit::{AuditRow, OperatorReport, ReportView};
 pub use case::{CaseDetail, CaseView, HistoryView, StepView};
+pub use directory::{CustomerView, DeliveryView, EndpointView, KeyView};
+pub use job::{JobView, WaypointView};
+pub(crate) use message::StatusView;
 pub use message::{AttemptView, ErrorView, MessageView};
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -19,8 +26,14 @@ pub struct List<T> {
     pub next_cursor: Option<String>,
 }
 
-impl<T> From<baton_app::db::Page<T>> for List<T> {
-    fn from(page: baton_app::db::Page<T>) -> Self {
+impl<T> List<T> {
+    pub fn whole(items: impl IntoIterator<Item = T>) -> Self {
+        Self { items: items.into_iter().collect(), next_cursor: None }
+    }
+}
+
+impl<T> From<crate::db::Page<T>> for List<T> {
+    fn from(page: crate::db::Page<T>) -> Self {
         Self { items: page.items, next_cursor: page.next_cursor }
     }
 }

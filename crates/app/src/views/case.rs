@@ -1,4 +1,4 @@
-use baton_app::Timeline;
+use crate::Timeline;
 use baton_core::{
     case::Case,
     history::{self, Entry},
@@ -17,6 +17,8 @@ pub struct CaseView {
     pub code: String,
     /// `escalating`, `taken`, `unanswered` or `closed`.
     pub state: &'static str,
+    /// `conversation`, `relay` for an app's own text, or `offer` for a job.
+    pub kind: &'static str,
     pub channel_id: String,
     pub customer: Option<String>,
     pub customer_name: Option<String>,
@@ -37,6 +39,7 @@ impl From<&Case> for CaseView {
             id: case.about.id.to_string(),
             code: case.about.code.to_string(),
             state: case.status().name(),
+            kind: case.about.subject.name(),
             channel_id: case.about.channel.to_string(),
             customer: text(case.about.customer.as_ref()),
             customer_name: case.about.customer_name.clone(),
@@ -44,7 +47,7 @@ impl From<&Case> for CaseView {
             step: case.step(),
             first_text: case.first_words().to_owned(),
             opened_at: Time(case.about.opened_at),
-            taken_at: case.taken_at().map(Time),
+            taken_at: case.first_take().map(|(_, at)| Time(at)),
             closed_at: case.closed_at().map(Time),
         }
     }

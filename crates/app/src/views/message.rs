@@ -1,14 +1,23 @@
 use baton_core::{
     compose::Attachment,
     failure::Failure,
+    id::MessageId,
     inbound::Inbound,
+    job::Job,
     outbound::{Attempt, Outbound},
     settings::Settings,
 };
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use jiff::Timestamp;
+
 use super::{Time, text};
+use crate::{
+    OutsideMessage,
+    db::{Record, decode},
+    ports::Item,
+};
 
 /// One text, in or out, on any channel.
 #[derive(Serialize, ToSchema)]
@@ -26,7 +35,8 @@ pub struct MessageView {
     pub inbound_sid: Option<String>,
     /// Null until the carrier has accepted it.
     pub outbound_sid: Option<String>,
-    /// `queued`, `sent`, `delivered`, `undelivered` or `failed`; `received` if it came in.
+    /// `queued`, `sent`, `delivered`, `undelivered` or `failed`; `received` if it came in;
+    /// `logged` if it went some other way.
     pub status: &'static str,
     /// Why it went out, or what was done with it when it came in.
     pub reason: Option<String>,
@@ -39,7 +49,74 @@ fn urls(media: &[Attachment]) -> Vec<String> {
     media.iter().map(|attachment| attachment.url.clone()).collect()
 }
 
+/// The data of a `message.status` event.
+#[derive(Serialize)]
+pub(crate) struct StatusView {
+    id: String,
+    channel_id: String,
+    case_id: Option<String>,
+    to_identifier: String,
+    outbound_sid: Option<String>,
+    status: &'static str,
+    error: Option<ErrorView>,
+}
+
+impl From<&Outbound> for StatusView {
+    fn from(message: &Outbound) -> Self {
+        Self {
+            id: message.id.to_string(),
+            channel_id: message.draft.channel.to_string(),
+            case_id: text(message.draft.case.as_ref()),
+            to_identifier: message.draft.to.to_string(),
+            outbound_sid: text(message.sid()),
+            status: message.status.name(),
+            error: message.failure.map(ErrorView::from),
+        }
+    }
+}
+
 impl MessageView {
+    pub(crate) fn of_item(settings: &Settings, item: &Item) -> crate::Result<Self> {
+        Ok(if item.kind == Inbound::KIND {
+            Self::inbound(&decode(item)?)
+        } else {
+            Self::outbound(settings, &decode(item)?)
+        })
+    }
+
+    pub(crate) fn outside(
+        settings: &Settings,
+        job: &Job,
+        id: &MessageId,
+        at: Timestamp,
+        message: &OutsideMessage,
+    ) -> Self {
+        let business = text(settings.channel(&job.channel).map(|channel| &channel.address))
+            .unwrap_or_default();
+        let customer = job.customer.to_string();
+        let (direction, from, to) = if message.is_inbound {
+            ("in", customer, business)
+        } else {
+            ("out", business, customer)
+        };
+        Self {
+            id: id.to_string(),
+            direction,
+            channel_id: job.channel.to_string(),
+            case_id: None,
+            from_identifier: from,
+            to_identifier: to,
+            body: message.body.clone(),
+            media_urls: Vec::new(),
+            inbound_sid: None,
+            outbound_sid: None,
+            status: "logged",
+            reason: message.via.clone(),
+            error: None,
+            attempts: Vec::new(),
+            created_at: Time(at),
+        }
+    }
     pub fn inbound(message: &Inbound) -> Self {
         Self {
             id: message.id.to_string(),

@@ -1,0 +1,183 @@
+use axum::Json;
+use baton_app::{
+    CaseFilter, Once,
+    views::{CaseDetail, CaseView, List},
+};
+use baton_core::{
+    address::Address,
+    case::{Case, Event},
+    code::Code,
+    id::{CaseId, OperatorId},
+    sms,
+};
+use serde::Deserialize;
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::routes;
+
+use super::{Answer, Created, Nothing, Routes, created, messages};
+use crate::{
+    error::ApiError,
+    extract::{Between, Body, Ids, Paging, Params},
+    fields,
+    gate::Call,
+};
+
+/// How much of a case's history one request reads.
+const COMMITS_PER_PAGE: usize = 200;
+
+pub(super) fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(list_cases))
+        .routes(routes!(get_case))
+        .routes(routes!(reply_to_case))
+        .routes(routes!(take_case))
+        .routes(routes!(pass_case))
+        .routes(routes!(give_case))
+        .routes(routes!(close_case))
+        .routes(routes!(relay))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct Filter {
+    /// `escalating`, `taken`, `unanswered` or `closed`.
+    state: Option<String>,
+    /// Someone who holds the case, held it or was alerted to it.
+    operator: Option<String>,
+    /// The customer's number.
+    customer: Option<String>,
+}
+
+/// List cases, newest first
+#[utoipa::path(get, path = "/cases", tag = "Cases", params(Filter, Between, Paging), responses((status = OK, body = List<CaseView>)))]
+async fn list_cases(
+    call: Call,
+    Params(filter): Params<Filter>,
+    Params(between): Params<Between>,
+    paging: Paging,
+) -> Answer<List<CaseView>> {
+    // A plus sign that was not encoded arrives as a space, and a sender may be no number at all.
+    let customer = |text: String| {
+        let text = text.strip_prefix(' ').map_or(text.clone(), |rest| format!("+{rest}"));
+        call.address("customer", &text).unwrap_or(Address::new(text))
+    };
+    let filter = CaseFilter {
+        status: fields::named("state", &filter.state)?,
+        operator: filter.operator.map(OperatorId::new),
+        customer: filter.customer.map(customer),
+        period: between.period(&call)?,
+    };
+    let page = call.app.cases(&call.org, &filter, paging.cursor(), paging.limit()).await?;
+    Ok(Json(page.map(|case| CaseView::from(&case)).into()))
+}
+
+async fn find(call: &Call, id: &str) -> Result<Case, ApiError> {
+    let case = match Code::parse(id) {
+        Some(code) => call.app.case_by_code(&call.org, code).await?,
+        None => call.app.case(&call.org, &CaseId::new(id)).await?,
+    };
+    case.ok_or_else(|| ApiError::not_found("case"))
+}
+
+/// Get a case, with its messages and each step's outcome
+///
+/// Here and below, a case's code can stand for its id.
+#[utoipa::path(get, path = "/cases/{id}", tag = "Cases", params(("id" = String, Path), ("cursor" = Option<String>, Query)), responses((status = OK, body = CaseDetail)))]
+async fn get_case(call: Call, Ids([id]): Ids, paging: Paging) -> Answer<CaseDetail> {
+    let case = find(&call, &id).await?;
+    let timeline = call.app.timeline(&case, paging.cursor(), COMMITS_PER_PAGE).await?;
+    Ok(Json(CaseDetail::new(&call.settings, &case, &timeline)))
+}
+
+async fn act(call: &Call, id: &str, event: Event, once: &Once) -> Answer<CaseView> {
+    let case = find(call, id).await?;
+    Ok(Json(CaseView::from(&call.app.act_on_case(&call.org, &case.about.id, &event, once).await?)))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Reply {
+    body: String,
+    media_url: Option<String>,
+    /// Who is answering. They take the case if it is free, and are told if the reply fails.
+    operator: Option<String>,
+}
+
+/// Reply to the customer
+///
+/// Without an operator it takes nothing, so a running chain goes on.
+#[utoipa::path(post, path = "/cases/{id}/reply", tag = "Cases", params(("id" = String, Path)), request_body = Reply, responses((status = OK, body = CaseView)))]
+async fn reply_to_case(
+    call: Call,
+    Ids([id]): Ids,
+    Body(reply, once): Body<Reply>,
+) -> Answer<CaseView> {
+    let (by, content) = (
+        call.operator_if_named("operator", &reply.operator)?,
+        messages::content(&reply.body, &reply.media_url)?,
+    );
+    act(&call, &id, Event::Reply { by, content, coded: true }, &once).await
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct ForOperator {
+    /// The operator's id.
+    operator: String,
+}
+
+/// Take a free case for an operator
+#[utoipa::path(post, path = "/cases/{id}/take", tag = "Cases", params(("id" = String, Path)), request_body = ForOperator, responses((status = OK, body = CaseView)))]
+async fn take_case(
+    call: Call,
+    Ids([id]): Ids,
+    Body(body, once): Body<ForOperator>,
+) -> Answer<CaseView> {
+    act(&call, &id, Event::Take { by: call.operator("operator", &body.operator)? }, &once).await
+}
+
+/// Pass a case to the next step now
+#[utoipa::path(post, path = "/cases/{id}/pass", tag = "Cases", params(("id" = String, Path)), responses((status = OK, body = CaseView)))]
+async fn pass_case(call: Call, Ids([id]): Ids, Body(_, once): Body<Nothing>) -> Answer<CaseView> {
+    act(&call, &id, Event::Pass { by: None }, &once).await
+}
+
+/// Give a case to an operator, whoever holds it
+#[utoipa::path(post, path = "/cases/{id}/give", tag = "Cases", params(("id" = String, Path)), request_body = ForOperator, responses((status = OK, body = CaseView)))]
+async fn give_case(
+    call: Call,
+    Ids([id]): Ids,
+    Body(body, once): Body<ForOperator>,
+) -> Answer<CaseView> {
+    act(&call, &id, Event::Give { by: None, to: call.operator("operator", &body.operator)? }, &once)
+        .await
+}
+
+/// Close a case
+#[utoipa::path(post, path = "/cases/{id}/close", tag = "Cases", params(("id" = String, Path)), responses((status = OK, body = CaseView)))]
+async fn close_case(call: Call, Ids([id]): Ids, Body(_, once): Body<Nothing>) -> Answer<CaseView> {
+    act(&call, &id, Event::Close { by: None }, &once).await
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct NewRelay {
+    /// Up to 1,600 characters.
+    body: String,
+    /// The organization's first channel, if left out.
+    channel_id: Option<String>,
+    /// The channel's chain, if left out.
+    chain: Option<String>,
+}
+
+/// Start a chain for a text of the app's own
+#[utoipa::path(post, path = "/relay", tag = "Cases", request_body = NewRelay, responses((status = CREATED, body = CaseView)))]
+async fn relay(call: Call, Body(new, once): Body<NewRelay>) -> Created<CaseView> {
+    let channel = &call.channel(new.channel_id.as_deref())?.id;
+    let chain = call
+        .chain(&new.chain)?
+        .or(call.settings.chain_of(channel))
+        .ok_or_else(|| ApiError::not_found("chain"))?;
+    let text = fields::text("body", &new.body, 1..=sms::MAX_LENGTH)?;
+    created(CaseView::from(&call.app.relay(&call.org, channel, chain, &text, &once).await?))
+}

@@ -1,0 +1,54 @@
+use axum::{Json, http::StatusCode};
+use baton_app::views::{KeyView, List};
+use baton_core::access::Scope;
+use serde::Deserialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::{Answer, Created, Routes, created};
+use crate::{
+    error::ApiError,
+    extract::{Body, Ids, Paging},
+    fields,
+    gate::Call,
+};
+
+pub(super) fn routes() -> Routes {
+    Routes::new().routes(routes!(create_key, list_keys)).routes(routes!(revoke_key))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct NewKey {
+    name: String,
+    /// `read`, `write` or `admin`.
+    #[schema(value_type = String)]
+    scope: Scope,
+}
+
+/// Create an API key
+///
+/// Only its hash is stored, so a repeat with the same Idempotency-Key has no `key`.
+#[utoipa::path(post, path = "/keys", tag = "Keys", request_body = NewKey, responses((status = CREATED, body = KeyView)))]
+async fn create_key(call: Call, Body(new, once): Body<NewKey>) -> Created<KeyView> {
+    let (record, key) = call
+        .app
+        .create_key(&call.org, &fields::line("name", &new.name, 100)?, new.scope, &once)
+        .await?;
+    created(KeyView { key, ..record.into() })
+}
+
+/// List API keys, newest first
+#[utoipa::path(get, path = "/keys", tag = "Keys", params(Paging), responses((status = OK, body = List<KeyView>)))]
+async fn list_keys(call: Call, paging: Paging) -> Answer<List<KeyView>> {
+    Ok(Json(
+        call.app.keys(&call.org, paging.cursor(), paging.limit()).await?.map(KeyView::from).into(),
+    ))
+}
+
+/// Revoke an API key
+#[utoipa::path(delete, path = "/keys/{id}", tag = "Keys", params(("id" = String, Path)), responses((status = NO_CONTENT)))]
+async fn revoke_key(call: Call, Ids([id]): Ids) -> Result<StatusCode, ApiError> {
+    call.app.revoke_key(&call.org, &id).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

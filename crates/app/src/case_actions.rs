@@ -1,0 +1,61 @@
+//! What apps can do to cases.
+
+use baton_core::{
+    case::{Case, Event, Said, Subject},
+    id::{CaseId, ChannelId, OrgId},
+    settings::Chain,
+};
+
+use crate::{App, Once, Result, error::Rejection};
+
+impl App {
+    /// Applies `event`, and returns the case as it then is.
+    pub async fn act_on_case(
+        &self,
+        org: &OrgId,
+        id: &CaseId,
+        event: &Event,
+        once: &Once,
+    ) -> Result<Case> {
+        let act = || async {
+            let mut change = self.change(org).await?;
+            let mut case = change.case(id).await?.ok_or(Rejection::NotFound("case"))?;
+            if change.created_before(once).await?.is_some() {
+                return Ok(case);
+            }
+            if let (Event::Reply { .. }, Some(customer)) = (event, &case.about.customer)
+                && change.is_opted_out(customer).await?
+            {
+                return Err(Rejection::OptedOut.into());
+            }
+            change.apply(&mut case, event.clone()).await?.map_err(Rejection::Case)?;
+            change.commit_once(once, id.as_str()).await.map(|()| case)
+        };
+        self.db.retrying(act).await
+    }
+
+    /// Starts `chain` for a text of the app's own.
+    pub async fn relay(
+        &self,
+        org: &OrgId,
+        channel: &ChannelId,
+        chain: &Chain,
+        text: &str,
+        once: &Once,
+    ) -> Result<Case> {
+        let relay = || async {
+            let mut change = self.change(org).await?;
+            if let Some(id) = change.created_before(once).await? {
+                return Ok(change
+                    .case(&CaseId::new(id))
+                    .await?
+                    .ok_or(Rejection::NotFound("case"))?);
+            }
+            let mut case = change.open_case(channel, None, chain.clone()).await?;
+            case.about.subject = Subject::Relay;
+            change.apply_if_open(&mut case, Event::Text(Said::own(text))).await?;
+            change.commit_once(once, case.about.id.as_str()).await.map(|()| case)
+        };
+        self.db.retrying(relay).await
+    }
+}

@@ -1,0 +1,130 @@
+//! The URLs that an organization has its events posted to.
+
+use base64::{Engine, engine::general_purpose::STANDARD};
+use baton_core::id::{EndpointId, OrgId};
+use hmac::{Hmac, KeyInit, Mac};
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use sha2::Sha256;
+
+use super::EventKind;
+use crate::{
+    App, Once, Result,
+    db::{Record, Tx},
+    error::Rejection,
+    ports::Key,
+};
+
+const MOST_ENDPOINTS: usize = 10;
+const SECRET_PREFIX: &str = "whsec_";
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Endpoint {
+    pub id: EndpointId,
+    pub url: String,
+    /// Empty for every kind.
+    pub events: Vec<EventKind>,
+    pub secret: String,
+    pub created_at: Timestamp,
+}
+
+impl Endpoint {
+    pub(super) fn wants(&self, kind: EventKind) -> bool {
+        self.events.is_empty() || self.events.contains(&kind)
+    }
+
+    /// The `webhook-signature` header of Standard Webhooks.
+    pub(super) fn sign(&self, id: &str, second: i64, body: &str) -> Option<String> {
+        let key = STANDARD.decode(self.secret.strip_prefix(SECRET_PREFIX)?).ok()?;
+        let mut mac = Hmac::<Sha256>::new_from_slice(&key).ok()?;
+        mac.update(format!("{id}.{second}.{body}").as_bytes());
+        Some(format!("v1,{}", STANDARD.encode(mac.finalize().into_bytes())))
+    }
+}
+
+/// One record for all, since each commit with an event reads it.
+#[derive(Serialize, Deserialize)]
+struct Endpoints {
+    org: OrgId,
+    all: Vec<Endpoint>,
+}
+
+pub(crate) fn endpoints_key(org: &OrgId) -> Key {
+    Key::directory(format!("organization#{org}"), Endpoints::KIND)
+}
+
+impl Record for Endpoints {
+    const KIND: &'static str = "endpoints";
+
+    fn key(&self) -> Key {
+        endpoints_key(&self.org)
+    }
+}
+
+pub(super) async fn of(tx: &mut Tx, org: &OrgId) -> Result<Vec<Endpoint>> {
+    Ok(tx.get::<Endpoints>(&endpoints_key(org)).await?.map(|stored| stored.all).unwrap_or_default())
+}
+
+impl App {
+    pub async fn endpoints(&self, org: &OrgId) -> Result<Vec<Endpoint>> {
+        of(&mut self.change(org).await?.tx, org).await
+    }
+
+    pub async fn add_endpoint(
+        &self,
+        org: &OrgId,
+        url: &str,
+        events: &[EventKind],
+        once: &Once,
+    ) -> Result<Endpoint> {
+        self.check_url(org, url).await?;
+        let add = || async {
+            let mut change = self.change(org).await?;
+            let mut all = of(&mut change.tx, org).await?;
+            if let Some(id) = change.created_before(once).await? {
+                return Ok(all
+                    .into_iter()
+                    .find(|it| it.id.as_str() == id)
+                    .ok_or(Rejection::NotFound("webhook"))?);
+            }
+            if all.len() >= MOST_ENDPOINTS {
+                return Err(Rejection::TooMany("webhooks", MOST_ENDPOINTS).into());
+            }
+            let key = [change.tx.random().to_be_bytes(), change.tx.random().to_be_bytes()].concat();
+            let endpoint = Endpoint {
+                id: EndpointId::generate(change.tx.now, change.tx.random()),
+                url: url.to_owned(),
+                events: events.to_vec(),
+                secret: format!("{SECRET_PREFIX}{}", STANDARD.encode(key)),
+                created_at: change.tx.now,
+            };
+            all.push(endpoint.clone());
+            change.tx.put(&Endpoints { org: org.clone(), all })?;
+            change.commit_once(once, endpoint.id.as_str()).await.map(|()| endpoint)
+        };
+        self.db.retrying(add).await
+    }
+
+    pub async fn remove_endpoint(&self, org: &OrgId, id: &EndpointId) -> Result<()> {
+        let remove = || async {
+            let mut change = self.change(org).await?;
+            let mut all = of(&mut change.tx, org).await?;
+            all.remove(
+                all.iter().position(|it| it.id == *id).ok_or(Rejection::NotFound("webhook"))?,
+            );
+            change.tx.put(&Endpoints { org: org.clone(), all })?;
+            change.commit().await
+        };
+        self.db.retrying(remove).await
+    }
+
+    /// Refuses a URL that leads to a private address now. Each request checks again as it connects.
+    pub(crate) async fn check_url(&self, org: &OrgId, url: &str) -> Result<()> {
+        let is_allowed = self.directory.settings(org).await?.allow_private_urls;
+        if is_allowed || !self.outside.web.leads_to_private_address(url).await {
+            Ok(())
+        } else {
+            Err(Rejection::PrivateUrl.into())
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! Where jobs are stored, and the two ways of finding one other than by its id.
+
+use baton_core::{
+    address::Address,
+    id::{JobId, OrgId},
+    job::Job,
+};
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    App, Result,
+    db::{Lifetime, Listing, Record},
+    ports::{IndexKey, Key, Range, Table},
+};
+
+/// How many of one customer's active jobs are looked at, newest first.
+const MOST_ACTIVE: usize = 10;
+
+pub(super) fn job_key(org: &OrgId, id: &JobId) -> Key {
+    Key::state(format!("job#{org}#{id}"), "job")
+}
+
+pub(super) fn job_list(org: &OrgId) -> Listing {
+    Listing::new("jobs", org)
+}
+
+impl Record for Job {
+    const KIND: &'static str = "job";
+
+    fn key(&self) -> Key {
+        job_key(&self.org, &self.id)
+    }
+
+    fn lifetime(&self) -> Lifetime {
+        self.ended_at().map_or(Lifetime::Forever, Lifetime::RetainedFrom)
+    }
+
+    fn listed(&self) -> Option<IndexKey> {
+        Some(job_list(&self.org).place(self.created_at, &self.key()))
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct TrackingLink {
+    pub(super) token: String,
+    pub(super) org: OrgId,
+    pub(super) job: JobId,
+    pub(super) expires_at: Option<Timestamp>,
+}
+
+pub(super) fn link_key(token: &str) -> Key {
+    Key::state(format!("track#{token}"), "track")
+}
+
+impl Record for TrackingLink {
+    const KIND: &'static str = "tracking_link";
+
+    fn key(&self) -> Key {
+        link_key(&self.token)
+    }
+
+    fn lifetime(&self) -> Lifetime {
+        self.expires_at.map_or(Lifetime::Forever, Lifetime::Until)
+    }
+}
+
+/// Lists a job under its customer until it ends.
+#[derive(Serialize, Deserialize)]
+pub(super) struct ActiveJob {
+    org: OrgId,
+    customer: Address,
+    job: JobId,
+}
+
+fn active_partition(org: &OrgId, customer: &Address) -> String {
+    format!("active_jobs#{org}#{}", customer.person())
+}
+
+impl ActiveJob {
+    pub(super) fn of(job: &Job) -> Self {
+        Self { org: job.org.clone(), customer: job.customer.clone(), job: job.id.clone() }
+    }
+}
+
+impl Record for ActiveJob {
+    const KIND: &'static str = "active_job";
+
+    fn key(&self) -> Key {
+        Key::state(active_partition(&self.org, &self.customer), self.job.as_str())
+    }
+}
+
+impl App {
+    /// Newest first.
+    pub(crate) async fn active_jobs(&self, org: &OrgId, customer: &Address) -> Result<Vec<Job>> {
+        let range = Range {
+            descending: true,
+            ..Range::new(Table::State, active_partition(org, customer), MOST_ACTIVE)
+        };
+        let active: Vec<ActiveJob> = self.db.query(range).await?;
+        self.db.get_all(&active.iter().map(|it| job_key(org, &it.job)).collect::<Vec<_>>()).await
+    }
+}

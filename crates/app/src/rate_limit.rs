@@ -1,0 +1,96 @@
+//! Counts uses within a window of time, in the store, so that a limit holds across instances.
+
+use std::{
+    collections::HashMap,
+    sync::{Mutex, PoisonError},
+};
+
+use baton_core::time::{after, minutes};
+use jiff::{SignedDuration, Timestamp};
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    App, Result,
+    db::{Lifetime, Record, Tx},
+    keys::Caller,
+    ports::Key,
+};
+
+/// An instance takes this share of a caller's allowance at a time, to spare a write per request.
+const SHARES: u32 = 40;
+
+#[derive(Serialize, Deserialize)]
+struct Window {
+    name: String,
+    used: u32,
+    ends_at: Timestamp,
+}
+
+impl Record for Window {
+    const KIND: &'static str = "rate_window";
+
+    fn key(&self) -> Key {
+        Key::state(format!("rate#{}", self.name), "window")
+    }
+
+    fn lifetime(&self) -> Lifetime {
+        Lifetime::Until(self.ends_at)
+    }
+}
+
+impl Tx {
+    /// Takes up to `wanted` from an allowance of `limit` for each `period`, counted from its first
+    /// use. Returns how much was granted, and when the allowance is renewed.
+    pub(crate) async fn take_allowance(
+        &mut self,
+        name: &str,
+        wanted: u32,
+        limit: u32,
+        period: SignedDuration,
+    ) -> Result<(u32, Timestamp)> {
+        let fresh = Window { name: name.to_owned(), used: 0, ends_at: after(self.now, period) };
+        let stored: Option<Window> = self.get(&fresh.key()).await?;
+        let window = stored.filter(|window| self.now < window.ends_at).unwrap_or(fresh);
+        let (granted, ends_at) = (wanted.min(limit.saturating_sub(window.used)), window.ends_at);
+        if granted > 0 {
+            self.put(&Window { used: window.used + granted, ..window })?;
+        }
+        Ok((granted, ends_at))
+    }
+}
+
+/// What this instance has taken of each caller's allowance and not yet spent, and until when.
+#[derive(Default)]
+pub(crate) struct Allowances(Mutex<HashMap<String, (u32, Timestamp)>>);
+
+impl Allowances {
+    /// Adds what has just been granted, and spends one if there is one.
+    fn spend(&self, name: &str, granted: Option<(u32, Timestamp)>, now: Timestamp) -> bool {
+        let mut allowances = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        allowances.retain(|_, (_, ends_at)| now < *ends_at);
+        if let Some((count, ends_at)) = granted {
+            allowances.entry(name.to_owned()).or_insert((0, ends_at)).0 += count;
+        }
+        allowances.get_mut(name).filter(|(left, _)| *left > 0).map(|(left, _)| *left -= 1).is_some()
+    }
+}
+
+impl App {
+    /// Counts one request. If the caller has made too many, returns how long they must wait.
+    pub async fn count_request(&self, caller: &Caller) -> Result<Option<SignedDuration>> {
+        let count = || async {
+            if self.allowances.spend(&caller.name, None, self.now()) {
+                return Ok(None);
+            }
+            let mut change = self.change(&caller.org).await?;
+            let (limit, now) = (change.settings.api.requests_per_minute, change.tx.now);
+            let granted = change
+                .tx
+                .take_allowance(&caller.name, limit.div_ceil(SHARES), limit, minutes(1))
+                .await?;
+            change.commit().await?;
+            Ok((!self.allowances.spend(&caller.name, Some(granted), now)).then(|| granted.1 - now))
+        };
+        self.db.retrying(count).await
+    }
+}

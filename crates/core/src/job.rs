@@ -1,0 +1,133 @@
+//! Work done for a customer, which they can track.
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    address::Address,
+    code::Code,
+    id::{CaseId, ChannelId, JobId, OperatorId, OrgId},
+    settings::Settings,
+    time,
+    wording::Phrase,
+};
+
+named! {
+    pub enum JobStatus {
+        Queued = "queued",
+        Dispatched = "dispatched",
+        InProgress = "in_progress",
+        Completed = "completed",
+        Cancelled = "cancelled",
+    }
+}
+
+impl JobStatus {
+    pub fn is_active(self) -> bool {
+        !matches!(self, Self::Completed | Self::Cancelled)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("a job that is {} cannot become {}", from.name(), to.name())]
+pub struct ImpossibleMove {
+    from: JobStatus,
+    to: JobStatus,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Waypoint {
+    pub latitude: f64,
+    pub longitude: f64,
+    pub at: Timestamp,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Job {
+    pub id: JobId,
+    pub org: OrgId,
+    pub channel: ChannelId,
+    pub customer: Address,
+    pub customer_name: String,
+    pub service: String,
+    pub address: String,
+    pub operator: Option<OperatorId>,
+    pub scheduled_at: Option<Timestamp>,
+    pub arrival_at: Option<Timestamp>,
+    /// The latest waypoint.
+    pub position: Option<Waypoint>,
+    /// The case through which it was last offered.
+    pub offer: Option<(CaseId, Code)>,
+    pub notify_customer: bool,
+    /// All that the tracking link holds: 128 random bits.
+    pub token: String,
+    pub created_at: Timestamp,
+    /// Each status after `queued`, and when it began. A job only moves forward, so this is short.
+    pub moves: Vec<(JobStatus, Timestamp)>,
+}
+
+impl Job {
+    pub fn status(&self) -> JobStatus {
+        self.moves.last().map_or(JobStatus::Queued, |(status, _)| *status)
+    }
+
+    pub fn ended_at(&self) -> Option<Timestamp> {
+        self.moves.last().filter(|(status, _)| !status.is_active()).map(|(_, at)| *at)
+    }
+
+    /// Moves one status on, or cancels. Asking for the status that it has changes nothing.
+    pub fn move_to(&mut self, to: JobStatus, now: Timestamp) -> Result<(), ImpossibleMove> {
+        use JobStatus::{Cancelled, Completed, Dispatched, InProgress, Queued};
+        match (self.status(), to) {
+            (from, to) if from == to => {}
+            (Queued, Dispatched) | (Dispatched, InProgress) | (InProgress, Completed) => {
+                self.moves.push((to, now))
+            }
+            (from, Cancelled) if from.is_active() => self.moves.push((to, now)),
+            (from, to) => return Err(ImpossibleMove { from, to }),
+        }
+        Ok(())
+    }
+
+    /// An operator's `DONE` completes a job whether or not they said `GO`.
+    pub fn complete(&mut self, now: Timestamp) {
+        if self.status().is_active() {
+            self.moves.push((JobStatus::Completed, now));
+        }
+    }
+
+    /// What operators are offered.
+    pub fn description(&self, settings: &Settings) -> String {
+        let when =
+            self.scheduled_at.map(|at| format!(", {}", time::date_and_time(at, settings.zone())));
+        format!("{}, {}{}", self.service, self.address, when.unwrap_or_default())
+    }
+
+    /// The text that tells the customer how the job differs from `before`, if they should be told.
+    pub fn news(&self, before: Option<&Job>, settings: &Settings, link: &str) -> Option<String> {
+        let phrase = match self.status() {
+            _ if !self.notify_customer => return None,
+            status if before.is_some_and(|before| before.status() == status) => {
+                self.arrival_at.filter(|_| {
+                    before.is_some_and(|before| before.arrival_at != self.arrival_at)
+                })?;
+                Phrase::JobArrival
+            }
+            JobStatus::Queued => Phrase::JobQueued,
+            JobStatus::Dispatched => Phrase::JobDispatched,
+            JobStatus::InProgress => Phrase::JobInProgress,
+            JobStatus::Completed => Phrase::JobCompleted,
+            JobStatus::Cancelled => Phrase::JobCancelled,
+        };
+        let arrival =
+            self.arrival_at.map(|at| time::clock_time(at, settings.zone())).unwrap_or_default();
+        let organization = settings.organization.name.as_str();
+        let values = [
+            ("organization", organization),
+            ("service", &self.service),
+            ("link", link),
+            ("time", &arrival),
+        ];
+        Some(settings.wording.say(phrase, &values))
+    }
+}
