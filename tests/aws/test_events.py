@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import pytest
 import sample_events
-from rig import ROOT, TOOLS, local
+from rig import ACCOUNT, ROOT, TOOLS, local
 from rig.project import json_lines
 
 EVENTS = ROOT / "events"
@@ -89,3 +89,19 @@ def test_only_the_bad_record_of_a_batch_goes_back_to_the_queue(emulator):
     with emulator("worker") as invoke:
         answer = invoke({"Records": [good, good | {"messageId": "bad", "body": "not a wake"}]})
     assert answer == {"batchItemFailures": [{"itemIdentifier": "bad"}]}
+
+
+def test_a_role_that_api_gateway_verified_has_the_scope_in_the_settings(emulator):
+    def request(method, role):
+        event = sample("api-health.json") | {"rawPath": "/iam/v1/jobs", "routeKey": "ANY /iam/{proxy+}"}
+        event["requestContext"]["http"] |= {"method": method, "path": event["rawPath"]}
+        if role:
+            arn = f"arn:aws:sts::{ACCOUNT}:assumed-role/{role}/app"
+            event["requestContext"]["authorizer"] = {"iam": {"accountId": ACCOUNT, "userArn": arn}}
+        return event
+
+    with emulator("api") as invoke:
+        assert "items" in json.loads(invoke(request("GET", "reader"))["body"])
+        assert invoke(request("POST", "reader"))["statusCode"] == 403
+        assert invoke(request("GET", "unlisted"))["statusCode"] == 403
+        assert invoke(request("GET", None))["statusCode"] == 401

@@ -2,9 +2,10 @@
 // Whatever a function starts ends with the test `t` that it was given.
 
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtemp, rm } from "node:fs/promises";
+import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -82,6 +83,32 @@ export async function startDemo(t) {
   const ready = /Baton is at (\S+)\n[^]*?phones are at (\S+)\n/;
   const { match } = await startBaton(t, ["demo", "--interactive"], ready);
   return { batonUrl: match[1], phonesUrl: match[2] };
+}
+
+/** Runs `baton serve` on the TOML in `settings`. Returns its URL, and a way to call it as an admin. */
+export async function startServe(t, settings) {
+  const folder = await mkdtemp(join(tmpdir(), "baton-settings-"));
+  t.after(() => rm(folder, { recursive: true, force: true }));
+  const config = join(folder, "baton.toml");
+  await writeFile(config, settings);
+  const probe = createServer().listen(0, "127.0.0.1");
+  await once(probe, "listening");
+  const address = `127.0.0.1:${probe.address().port}`;
+  await once(probe.close(), "close");
+
+  const args = ["serve", "--config", config, "--listen", address];
+  const { folder: cwd } = await startBaton(t, args, new RegExp(address));
+  const options = { cwd, env: ENVIRONMENT, encoding: "utf8" };
+  const key = execFileSync(BATON, ["key", "create", "--scope", "admin"], options).trim();
+  const url = `http://${address}`;
+  const call = async (method, path, body) => {
+    const headers = { "X-API-Key": key };
+    const response = await fetch(url + path, { method, headers, body: JSON.stringify(body) });
+    const answer = await response.json();
+    assert.ok(response.ok, answer.message);
+    return answer;
+  };
+  return { url, call };
 }
 
 /**

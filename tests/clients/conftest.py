@@ -3,6 +3,7 @@
 import os
 import queue
 import re
+import socket
 import subprocess
 import threading
 import time
@@ -13,6 +14,7 @@ from pathlib import Path
 from urllib.parse import parse_qsl
 
 import pytest
+import requests
 
 BATON = os.environ.get("BATON", Path(__file__).parents[2] / "target/debug/baton")
 PATIENCE_SECONDS = 15
@@ -65,6 +67,72 @@ def start_baton(tmp_path):
 
 
 @dataclass
+class Served:
+    """`baton serve` with an admin key, and its simulator."""
+
+    url: str
+    key: str
+    phones_url: str
+
+    def call(self, method, path, body=None):
+        response = requests.request(
+            method, self.url + path, json=body, headers={"X-API-Key": self.key}, timeout=PATIENCE_SECONDS
+        )
+        assert response.ok, f"{method} {path} answered {response.status_code}: {response.text}"
+        return response.json()
+
+    def text(self, sender, body):
+        text = {"from": sender, "body": body}
+        requests.post(
+            f"{self.phones_url}/api/messages", json=text, timeout=PATIENCE_SECONDS
+        ).raise_for_status()
+
+    def receives(self, number, words):
+        def find():
+            inbox = requests.get(f"{self.phones_url}/api/messages", {"to": number}, timeout=PATIENCE_SECONDS)
+            return [it for it in inbox.json()["items"] if words in it["body"]]
+
+        return self.eventually(find, f"{number} to be sent {words!r}")[0]
+
+    @staticmethod
+    def eventually(find, what):
+        """Returns the first true result of `find`."""
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while not (found := find()):
+            assert time.monotonic() < deadline, f"waited {PATIENCE_SECONDS} s for {what}"
+            time.sleep(0.05)
+        return found
+
+
+@pytest.fixture
+def baton(start_baton, tmp_path):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{probe.getsockname()[1]}"
+    url, settings = f"http://{address}", ["--config", Path(__file__).with_name("baton.toml")]
+    phones_url = start_baton(
+        "simulator",
+        *settings,
+        "--listen",
+        "127.0.0.1:0",
+        "--public-url",
+        url,
+        ready=r"http://127.0.0.1:\d+(?=\s)",
+    )[0]
+    start_baton(
+        "serve",
+        *settings,
+        "--listen",
+        address,
+        ready=address,
+        environment={"TWILIO_API_BASE_URL": phones_url},
+    )
+    command = [BATON, "key", "create", "--scope", "admin"]
+    key = subprocess.check_output(command, cwd=tmp_path, env=ENVIRONMENT, text=True).strip()
+    return Served(url, key, phones_url)
+
+
+@dataclass
 class Post:
     url: str
     headers: Message
@@ -76,19 +144,33 @@ class Post:
 
 
 class Receiver(ThreadingHTTPServer):
-    """Keeps every POST, and answers it with 204."""
+    """Keeps every POST, and answers it with `status` once `may_answer` is set."""
+
+    request_queue_size = 128
 
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
             body = self.rfile.read(int(self.headers["Content-Length"]))
             self.server.posts.put(Post(self.server.url + self.path, self.headers, body))
-            self.send_response(204)
+            self.server.may_answer.wait()
+            self.send_response(self.server.status)
+            self.send_header("Location", f"{self.server.url}/elsewhere")
             self.end_headers()
+
+        def do_GET(self):
+            self.server.posts.put(Post(self.server.url + self.path, self.headers, b""))
+            self.send_error(405)
+
+        def log_message(self, *_):
+            pass
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), self.Handler)
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.posts = queue.Queue()
+        self.status = 204
+        self.may_answer = threading.Event()
+        self.may_answer.set()
 
     def next(self):
         return self.posts.get(timeout=PATIENCE_SECONDS)
@@ -99,4 +181,5 @@ def receiver():
     with Receiver() as server:
         threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
         yield server
+        server.may_answer.set()
         server.shutdown()
