@@ -1,5 +1,5 @@
 .DEFAULT_GOAL := help
-.PHONY: help build demo test snapshots lint lint-rust
+.PHONY: help build demo test soak snapshots lint lint-rust
 
 # Nothing that a test starts may look for an instance role.
 export AWS_EC2_METADATA_DISABLED := true
@@ -15,6 +15,10 @@ demo: ## Watch a text find a person, with no account
 
 test: ## Scenarios, properties and the store's conformance on SQLite; needs only Rust
 	cargo test --locked --workspace
+
+soak: ## Run the fault simulation for 100,000 seeds (SEEDS=n), or replay one (SEED=n)
+	cargo build --locked --release --workspace --bin soak
+	target/release/soak $(SEEDS)
 
 snapshots: ## Rewrite the snapshots and generated docs from the code; then read the diff
 	INSTA_UPDATE=always cargo test --locked --workspace

@@ -40,6 +40,11 @@ fn text(value: &'static Value) -> &'static str {
     value.as_str().unwrap_or_default()
 }
 
+/// Each stretch of a description, and whether it was in backticks.
+fn spans(text: &str) -> impl Iterator<Item = (bool, &str)> {
+    [false, true].into_iter().cycle().zip(text.split('`'))
+}
+
 fn entries(value: &'static Value) -> impl Iterator<Item = (&'static str, &'static Value)> {
     value.as_object().into_iter().flatten().map(|(name, value)| (name.as_str(), value))
 }

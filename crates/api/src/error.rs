@@ -80,13 +80,17 @@ impl From<Rejection> for ApiError {
         match &rejection {
             Rejection::NotFound(what) => Self::not_found(what),
             Rejection::Taken(..) => Self::forbidden("that belongs to another organization"),
-            Rejection::Case(_) => conflict("CASE_CONFLICT"),
+            Rejection::Case(_) | Rejection::JobHeld => conflict("CASE_CONFLICT"),
             Rejection::Job(_) | Rejection::JobEnded | Rejection::AlreadyOffered => {
                 conflict("IMPOSSIBLE_MOVE")
             }
             Rejection::OptedOut => conflict("OPTED_OUT").hint("they must text START first"),
             Rejection::KeyReused => conflict("IDEMPOTENCY_CONFLICT").about("Idempotency-Key"),
-            Rejection::TooMany(..) => conflict("LIMIT_REACHED"),
+            Rejection::TooMany(..) | Rejection::BadBackup(_) | Rejection::NotEmpty(_) => {
+                conflict("LIMIT_REACHED")
+            }
+            Rejection::DailyCap => conflict("DAILY_CAP_REACHED")
+                .hint("it starts again at midnight; [limits] daily_segments sets it"),
             Rejection::CursorExpired => {
                 Self::new(StatusCode::GONE, "CURSOR_EXPIRED", rejection.to_string())
                     .hint("start again without `after`")

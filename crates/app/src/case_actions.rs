@@ -23,6 +23,11 @@ impl App {
             if change.created_before(once).await?.is_some() {
                 return Ok(case);
             }
+            if matches!((event, &case.about.subject), (Event::Close { .. }, Subject::Offer(_)))
+                && case.holder().is_some()
+            {
+                return Err(Rejection::JobHeld.into());
+            }
             if let (Event::Reply { .. }, Some(customer)) = (event, &case.about.customer)
                 && change.is_opted_out(customer).await?
             {

@@ -149,8 +149,10 @@ impl Change<'_> {
             self.carry_out(case, effect).await?;
         }
         self.announce_case(&before, case)?;
-        if let Subject::Offer(job) = &case.about.subject {
-            self.follow_offer(job, &before, case, is_done).await?;
+        match &case.about.subject {
+            Subject::Offer(job) => self.follow_offer(job, &before, case, is_done).await?,
+            Subject::Task(task) => self.follow_task_alert(task, &before, case, is_done).await?,
+            Subject::Conversation | Subject::Relay => {}
         }
         Ok(Ok(()))
     }
@@ -187,10 +189,10 @@ impl Change<'_> {
     async fn carry_out(&mut self, case: &Case, effect: Effect) -> Result<()> {
         match effect {
             Effect::Send(drafts) => self.send(drafts).await.map(drop),
-            Effect::EmailOperator { operator, turn, to, letter } => {
-                self.mail(to, letter, Some(AlertOf { case: case.about.id.clone(), operator, turn }))
-            }
-            Effect::TellOwner(letter) => self.tell_owner(letter).await,
+            Effect::EmailOperator { operator, turn, to, letter } => self
+                .mail(to, letter, Some(AlertOf { case: case.about.id.clone(), operator, turn }))
+                .map(drop),
+            Effect::TellOwner(letter) => self.tell_owner(letter),
             Effect::Record(entry) => {
                 if entry.action == Action::Unanswered {
                     self.tx.count(Metric::CasesUnanswered);

@@ -4,7 +4,7 @@ use baton_core::{
     address::Medium,
     failure::Cause,
     id::{MessageId, OrgId, Sid},
-    outbound::{Form, Outbound, Outcome, Purpose, Step},
+    outbound::{Form, Outbound, Outcome, Purpose, SEND_TIMEOUT, Step},
     settings::Channel,
     time::{after, minutes},
 };
@@ -88,8 +88,11 @@ impl App {
             valid_for: (!message.is_for_customer()).then_some(OPERATOR_TEXT_VALID_FOR),
         };
         let (sid, outcome) = match self.channel_of(message).await {
-            Ok(channel) => self.outside.carrier.send(&channel, sending).await,
-            Err(_) => (None, Outcome::Failed(Cause::Busy.into())),
+            // After a stall, the send might outlast its lease and be made a second time.
+            Ok(channel) if self.now() < after(attempt.at, SEND_TIMEOUT / 2) => {
+                self.outside.carrier.send(&channel, sending).await
+            }
+            _ => (None, Outcome::Failed(Cause::Busy.into())),
         };
         let code = outcome.failure().and_then(|failure| failure.code);
         tracing::info!(to = ?attempt.route.to, outcome = outcome.name(), code, "attempt");

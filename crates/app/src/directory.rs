@@ -211,6 +211,13 @@ impl Directory {
             }
         }
         for channel in &settings.channels {
+            if before
+                .as_ref()
+                .and_then(|it| it.channel(&channel.id))
+                .is_none_or(|old| old.address != channel.address)
+            {
+                crate::catch_up::start(&mut tx, &settings.organization.id, &channel.id)?;
+            }
             let entry = ChannelEntry::new(settings, channel);
             match tx.get::<ChannelEntry>(&entry.key()).await? {
                 Some(other) if other.org != entry.org => {

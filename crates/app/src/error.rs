@@ -25,6 +25,12 @@ pub enum Error {
     UnknownOrganization(OrgId),
 }
 
+impl Error {
+    pub(crate) fn is_conflict(&self) -> bool {
+        matches!(self, Self::Store(StoreError::Conflict))
+    }
+}
+
 /// A request that cannot be granted. Its words are for whoever asked.
 #[derive(Debug, thiserror::Error)]
 pub enum Rejection {
@@ -36,6 +42,8 @@ pub enum Rejection {
     Case(Refusal),
     #[error(transparent)]
     Job(ImpossibleMove),
+    #[error("this case closes with its job; complete or cancel that")]
+    JobHeld,
     #[error("the job has ended")]
     JobEnded,
     #[error("the job is being offered, or has been taken")]
@@ -48,6 +56,12 @@ pub enum Rejection {
     CursorExpired,
     #[error("the URL leads to a private, loopback or link-local address")]
     PrivateUrl,
+    #[error("today's limit on segments has been reached")]
+    DailyCap,
+    #[error("the backup cannot be restored: {0}")]
+    BadBackup(String),
+    #[error("{0} already has cases here; --force writes the backup over them")]
+    NotEmpty(OrgId),
     #[error("an organization can have at most {1} {0}")]
     TooMany(&'static str, usize),
 }

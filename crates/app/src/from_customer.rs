@@ -108,9 +108,11 @@ impl Change<'_> {
         };
         let Some(mut case) = case else {
             inbound.outcome = Some("emailed to the owner, as its channel is gone".to_owned());
-            return self
-                .tell_owner(letters::no_channel(&inbound.channel, &customer, &said.content))
-                .await;
+            return self.tell_owner(letters::no_channel(
+                &inbound.channel,
+                &customer,
+                &said.content,
+            ));
         };
         (inbound.case, inbound.outcome) = (Some(case.about.id.clone()), Some(outcome.to_owned()));
         case.about.customer_name = self.customer_name(&customer).await?;

@@ -58,6 +58,7 @@ impl Change<'_> {
             (self.is_opted_out(&operator.phone).await?, self.quoted_code(inbound).await?);
         let intent = interpret(&Scene {
             settings: &self.settings,
+            now: self.tx.now,
             inbound,
             desk: &at.desk,
             slips: &at.slips,
@@ -122,7 +123,7 @@ impl Change<'_> {
             }
             Intent::Keep(content) => {
                 let (written_at, expires_at) =
-                    (inbound.received_at, after(now, self.settings.cases.keep_text_for));
+                    (inbound.written_at(), after(now, self.settings.cases.keep_text_for));
                 let kept = Kept {
                     content: content.clone(),
                     channel: at.channel.clone(),

@@ -44,8 +44,12 @@ impl Intake {
         self.directory.channel(id).await
     }
 
-    /// Stores a text for the worker, in one commit. A repeat changes nothing.
-    pub async fn accept(&self, channel: &ChannelEntry, arrival: Arrival) -> Result<()> {
+    /// Stores a text for the worker, in one commit. A repeat changes nothing, and returns `None`.
+    pub async fn accept(
+        &self,
+        channel: &ChannelEntry,
+        arrival: Arrival,
+    ) -> Result<Option<Inbound>> {
         let change = || async {
             let mut tx = self.db.begin(channel.retention);
             let inbound =
@@ -59,11 +63,11 @@ impl Intake {
                     if self.db.store.get(&inbound.key()).await?.is_some() =>
                 {
                     tracing::info!(message_id = %inbound.id, "text repeated");
-                    Ok(())
+                    Ok(None)
                 }
-                result => {
-                    result.inspect(|()| tracing::info!(message_id = %inbound.id, "text accepted"))
-                }
+                result => result
+                    .inspect(|()| tracing::info!(message_id = %inbound.id, "text accepted"))
+                    .map(|()| Some(inbound)),
             }
         };
         self.db.retrying(change).await

@@ -13,12 +13,16 @@
 //! 4. `delivery` sends each, and `reports` tells the case of any that fail.
 
 mod audit;
+mod backup;
 mod case_actions;
 mod cases;
+mod catch_up;
 mod change;
 mod customers;
+mod daily_cap;
 pub mod db;
 mod delivery;
+mod digests;
 mod directory;
 mod email;
 mod error;
@@ -41,6 +45,8 @@ mod records;
 mod reports;
 mod roster;
 mod secret;
+mod set_aside;
+mod tasks;
 mod timeline;
 pub mod views;
 mod worker;
@@ -48,14 +54,19 @@ mod worker;
 use std::sync::Arc;
 
 pub use audit::Period;
+pub use backup::Copied;
 use baton_core::id::{ChannelId, OrgId};
+pub use digests::Render;
 pub use directory::{ChannelEntry, Directory};
+pub use email::Bounce;
 pub use error::{Error, Rejection, Result};
 pub use events::{Event, EventKind, deliveries::Delivery, endpoints::Endpoint, feed::FeedCursor};
 pub use idempotency::Once;
 pub use intake::{AttemptRef, Intake};
 pub use jobs::{JobChange, NewJob, OutsideMessage};
 pub use keys::{ApiKey, Caller};
+pub use set_aside::SetAside;
+pub use tasks::TaskChange;
 pub use timeline::{CaseFilter, Timeline};
 pub use worker::SWEEP_EVERY;
 

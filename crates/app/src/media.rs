@@ -24,8 +24,8 @@ const DOWNLOADS_AT_ONCE: usize = 3;
 #[derive(Serialize, Deserialize)]
 pub(crate) struct StoredFile {
     org: OrgId,
-    name: String,
-    content_type: String,
+    pub(crate) name: String,
+    pub(crate) content_type: String,
     link_expires_at: Timestamp,
     delete_at: Timestamp,
 }

@@ -42,7 +42,10 @@ impl App {
                 (Some((None, change.tx.now)), Some(change.tx.now));
             change.tx.put(&desk)?;
         }
-        let id = change.send(vec![draft]).await?.pop().ok_or(Rejection::NotFound("message"))?;
+        let Some(id) = change.send(vec![draft]).await?.pop() else {
+            change.commit().await?;
+            return Err(Rejection::DailyCap.into());
+        };
         change.commit_once(once, id.as_str()).await?;
         Ok(id)
     }

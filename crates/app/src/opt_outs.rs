@@ -33,7 +33,8 @@ impl Record for OptOut {
 
 impl Change<'_> {
     pub(crate) async fn is_opted_out(&mut self, address: &Address) -> Result<bool> {
-        Ok(self.tx.get::<OptOut>(&opt_out_key(&self.org, address)).await?.is_some())
+        // Even a damaged record stands.
+        self.tx.exists(&opt_out_key(&self.org, address)).await
     }
 
     pub(crate) async fn opt_out(&mut self, channel: &ChannelId, address: &Address) -> Result<()> {
@@ -45,7 +46,7 @@ impl Change<'_> {
         let settings = self.settings.clone();
         if let Some(operator) = settings.operator_at(address) {
             self.presence_changed(&operator.id)?;
-            self.tell_owner(letters::operator_opted_out(&settings, operator, channel)).await?;
+            self.tell_owner(letters::operator_opted_out(&settings, operator, channel))?;
         }
         Ok(())
     }

@@ -76,10 +76,12 @@ impl Record for Overflow {
 }
 
 impl Change<'_> {
-    /// Queues messages for one recipient, and returns their ids.
+    /// Queues messages for one recipient, and returns their ids, or none if a limit stops them.
     pub(crate) async fn send(&mut self, drafts: Vec<Draft>) -> Result<Vec<MessageId>> {
         match drafts.first() {
-            Some(first) if self.loop_guard_admits(first).await? => {}
+            Some(first)
+                if self.loop_guard_admits(first).await?
+                    && self.daily_cap_admits(&drafts).await? => {}
             _ => return Ok(Vec::new()),
         }
         let now = self.tx.now;

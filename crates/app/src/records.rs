@@ -23,8 +23,8 @@ pub(crate) fn case_key(org: &OrgId, id: &CaseId) -> Key {
     Key::state(format!("case#{org}#{id}"), "case")
 }
 
-pub(crate) fn case_list(org: &OrgId) -> Listing {
-    Listing::new("cases", org)
+pub(crate) fn case_lists(org: &OrgId, is_open: Option<bool>) -> Listing {
+    Listing::open_or_ended("cases", org, is_open)
 }
 
 impl Record for Case {
@@ -43,7 +43,10 @@ impl Record for Case {
     }
 
     fn listed(&self) -> Option<IndexKey> {
-        Some(case_list(&self.about.org).place(self.about.opened_at, &self.key()))
+        Some(
+            case_lists(&self.about.org, Some(self.closed_at().is_none()))
+                .place(self.about.opened_at, &self.key()),
+        )
     }
 }
 
@@ -162,5 +165,10 @@ impl Record for Email {
     fn due(&self, _: Timestamp) -> Option<Due> {
         let due = if self.state == EmailState::Sending { Due::Backstop } else { Due::At };
         Email::due(self).map(due)
+    }
+
+    fn listed(&self) -> Option<IndexKey> {
+        let at = if Email::due(self).is_some() { self.created_at } else { self.at };
+        Some(crate::email::email_lists(&self.org, &[self.stage()]).place(at, &self.key()))
     }
 }

@@ -140,15 +140,12 @@ impl Change<'_> {
             case.seats().get(operator).is_some_and(|seat| seat.standing == Standing::ClosedByThem)
         };
         match self.case(id).await?.filter(|case| closed_it(case) && case.texts() > 1) {
-            Some(case) => {
-                self.tell_owner(letters::closed_unread(
-                    &self.settings,
-                    &case,
-                    operator,
-                    &message.draft.content,
-                ))
-                .await
-            }
+            Some(case) => self.tell_owner(letters::closed_unread(
+                &self.settings,
+                &case,
+                operator,
+                &message.draft.content,
+            )),
             None => Ok(()),
         }
     }
@@ -161,7 +158,7 @@ impl Change<'_> {
             FaultNotice { org: self.org.clone(), channel: channel.clone(), at: self.tx.now };
         if self.tx.get::<FaultNotice>(&notice.key()).await?.is_none() {
             self.tx.put(&notice)?;
-            self.tell_owner(letter).await?;
+            self.tell_owner(letter)?;
         }
         Ok(())
     }
@@ -183,9 +180,7 @@ impl Change<'_> {
             None => false,
         };
         let Some(case) = case.filter(|_| can_be_told) else {
-            return self
-                .tell_owner(letters::reply_failed(&draft.to, &draft.content, failure))
-                .await;
+            return self.tell_owner(letters::reply_failed(&draft.to, &draft.content, failure));
         };
         let (code, customer, content) =
             (case.about.code, case.customer_label(), draft.content.clone());

@@ -15,12 +15,13 @@ use crate::{
     cases::{CodeClaim, code_key},
     change::{HISTORY_PREFIX, HistoryPage},
     db::{Page, Record},
-    records::{case_key, case_list, inbound_key, outbound_key},
+    records::{case_key, case_lists, inbound_key, outbound_key},
 };
 
 #[derive(Clone, Debug, Default)]
 pub struct CaseFilter {
     pub status: Option<Status>,
+    pub is_open: Option<bool>,
     /// Someone who holds the case, held it or was alerted to it.
     pub operator: Option<OperatorId>,
     pub customer: Option<Address>,
@@ -59,8 +60,12 @@ impl App {
         cursor: Option<&str>,
         limit: usize,
     ) -> Result<Page<Case>> {
-        let listing =
-            case_list(org).between(filter.period.since, filter.period.until).page(cursor, limit);
+        let listing = case_lists(
+            org,
+            filter.status.map(|status| status != Status::Closed).or(filter.is_open),
+        )
+        .between(filter.period.since, filter.period.until)
+        .page(cursor, limit);
         Ok(self.db.list(listing).await?.filter(|case| filter.admits(case)))
     }
 
@@ -94,8 +99,8 @@ impl App {
         let sent: Vec<_> =
             pages.iter().flat_map(|it| &it.sent).map(|id| outbound_key(org, id)).collect();
         Ok(Timeline {
-            received: self.db.get_all(&received).await?,
-            sent: self.db.get_all(&sent).await?,
+            received: self.db.get_readable(&received).await?,
+            sent: self.db.get_readable(&sent).await?,
             entries: pages.into_iter().flat_map(|page| page.entries).collect(),
             earlier,
         })

@@ -13,13 +13,14 @@ use tracing::Instrument;
 
 use crate::{
     App, Error, Result,
-    db::{DUE_SHARDS, Record, due_at, due_partition},
+    catch_up::CatchUp,
+    db::{DUE_SHARDS, FORMAT, Record, due_at, due_partition},
     events::deliveries::{Announcement, Delivery},
     inbox::Unrouted,
     media::StoredFile,
     metrics::Metric,
     outbox::Overflow,
-    ports::{Index, Item, Range, Table, Wake},
+    ports::{HttpCall, Index, Item, PortError, Range, Table, Wake, timed},
     roster::PresenceChange,
 };
 
@@ -46,11 +47,22 @@ impl App {
         let empty = tracing::field::Empty;
         let span =
             tracing::info_span!("work", kind = item.kind, case_id = empty, message_id = empty);
-        app.dispatch(item).instrument(span).await
+        match app.dispatch(item).instrument(span).await {
+            Err(Error::Unreadable { key, reason, .. }) if app.set_aside(&key, reason).await? => {
+                // Without that item, this work or the next in its partition can go on.
+                let next = app.db.store.query(&Range::new(wake.key.table, &wake.key.pk, 1)).await?;
+                let keys = next.into_iter().map(|item| item.key).chain([wake.key.clone()]);
+                app.db.wake(keys.map(|key| (key, app.now())).collect()).await;
+                Ok(())
+            }
+            result => result,
+        }
     }
 
     async fn dispatch(&self, item: Item) -> Result<()> {
         match item.kind.as_str() {
+            _ if item.format > FORMAT => Err(Error::NewerFormat(item.format)),
+            CatchUp::KIND => self.catch_up(item).await,
             Unrouted::KIND => self.route_inbox(&item).await,
             Outbound::KIND => self.deliver(item).await,
             Case::KIND => self.tick_case(&item).await,
@@ -70,7 +82,34 @@ impl App {
         let shards = join_all((0..DUE_SHARDS).map(|shard| self.sweep_shard(shard))).await;
         let woken = shards.into_iter().sum::<Result<usize>>()?;
         Metric::Sweeps.count();
+        if let Err(error) = self.ping_heartbeats().await {
+            tracing::warn!(%error, "could not ping the heartbeat");
+        }
         Ok(woken)
+    }
+
+    /// Tells an outside monitor that the sweep has run. Its silence is the monitor's to report.
+    async fn ping_heartbeats(&self) -> Result<()> {
+        let mut urls = std::collections::BTreeSet::new();
+        for org in self.directory.organizations().await? {
+            urls.extend(self.directory.settings(&org).await?.heartbeat_url.clone());
+        }
+        let ping = async |url: String| {
+            let request = http::Request::get(url)
+                .body(Vec::new())
+                .map_err(|error| PortError::new("ping", error))?;
+            let call = HttpCall {
+                request,
+                timeout: seconds(5),
+                max_response_bytes: 1 << 20,
+                public_only: false,
+            };
+            timed("heartbeat.ping", self.outside.web.call(call))
+                .await
+                .map(drop)
+                .map_err(|error| PortError::new("ping", error))
+        };
+        Ok(join_all(urls.into_iter().map(ping)).await.into_iter().collect::<Result<(), _>>()?)
     }
 
     async fn sweep_shard(&self, shard: u64) -> Result<usize> {

@@ -1,5 +1,6 @@
 //! The ports on AWS: DynamoDB, SQS, SES, S3 and Secrets Manager.
 
+mod bounces;
 mod dynamo;
 mod s3;
 mod secrets;
@@ -16,11 +17,12 @@ use aws_config::{
 use aws_sdk_dynamodb::error::{DisplayErrorContext, ProvideErrorMetadata, SdkError};
 use aws_smithy_http_client::tls::{Provider, rustls_provider::CryptoMode};
 use baton_app::ports::PortError;
+pub use bounces::{bounces_in, collect_bounces};
 pub use dynamo::DynamoStore;
 pub use s3::S3Files;
 pub use secrets::SecretsManager;
 pub use ses::Ses;
-pub use sqs::SqsQueue;
+pub use sqs::{QueueRecord, SqsQueue};
 pub use stack::Stack;
 
 /// For a function: credentials come from its environment and nowhere else. The time-outs leave

@@ -36,6 +36,25 @@ impl Files for S3Files {
         answer.map(drop).map_err(|error| failed("s3.PutObject", error))
     }
 
+    async fn get(&self, name: &str) -> Result<Option<Vec<u8>>, PortError> {
+        match timed("s3.GetObject", self.client.get_object().bucket(&self.bucket).key(name).send())
+            .await
+        {
+            Ok(object) => Ok(Some(
+                object
+                    .body
+                    .collect()
+                    .await
+                    .map_err(|error| PortError::new("s3.GetObject", error))?
+                    .to_vec(),
+            )),
+            Err(error) if error.as_service_error().is_some_and(|it| it.is_no_such_key()) => {
+                Ok(None)
+            }
+            Err(error) => Err(failed("s3.GetObject", error)),
+        }
+    }
+
     /// A redirect, because a Lambda function's answer is limited to 6 MB.
     async fn download(&self, name: &str, _: &str) -> Result<Option<Download>, PortError> {
         let lifetime = PresigningConfig::expires_in(LINK_LIFETIME)

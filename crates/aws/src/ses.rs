@@ -2,16 +2,28 @@
 
 use async_trait::async_trait;
 use aws_config::{SdkConfig, retry::RetryConfig};
-use aws_sdk_ses::{Client, error::ProvideErrorMetadata, types::RawMessage};
+use aws_sdk_ses::{
+    Client,
+    error::ProvideErrorMetadata,
+    types::{MessageTag, RawMessage},
+};
 use baton_app::ports::{MimeSender, timed};
-use baton_core::email::{MailError, PROVIDER_TIMEOUT};
+use baton_core::email::{Email, MailError, PROVIDER_TIMEOUT};
 use tokio::sync::OnceCell;
 
-use crate::{attempts_of, command_config, failed};
+use crate::{
+    attempts_of,
+    bounces::{EMAIL_TAG, ORG_TAG},
+    command_config, failed,
+};
 
 const CALL: &str = "ses.SendRawEmail";
 
-pub struct Ses(OnceCell<Client>);
+pub struct Ses {
+    client: OnceCell<Client>,
+    /// The configuration set that publishes bounces and complaints.
+    events: Option<String>,
+}
 
 /// SES has no idempotency token, so retrying is left to the email queue, which counts.
 fn client(config: &SdkConfig) -> Client {
@@ -22,23 +34,35 @@ fn client(config: &SdkConfig) -> Client {
 }
 
 impl Ses {
-    pub fn new(config: &SdkConfig) -> Self {
-        Self(client(config).into())
+    pub(crate) fn new(config: &SdkConfig, events: Option<String>) -> Self {
+        Self { client: client(config).into(), events }
     }
 
     /// Looks for AWS credentials only when the first email needs them.
     pub fn on_demand() -> Self {
-        Self(OnceCell::new())
+        Self {
+            client: OnceCell::new(),
+            events: std::env::var("BATON_SES_CONFIGURATION_SET")
+                .ok()
+                .filter(|name| !name.is_empty()),
+        }
     }
 }
 
 #[async_trait]
 impl MimeSender for Ses {
-    async fn send(&self, from: &str, to: &str, mime: Vec<u8>) -> Result<(), MailError> {
-        let client = self.0.get_or_init(|| async { client(&command_config().await) }).await;
+    async fn send(&self, from: &str, email: &Email, mime: Vec<u8>) -> Result<(), MailError> {
+        let client = self.client.get_or_init(|| async { client(&command_config().await) }).await;
         let message = RawMessage::builder().data(mime.into()).build();
         let message = message.map_err(|error| MailError::Permanent(error.to_string()))?;
-        let request = client.send_raw_email().source(from).destinations(to).raw_message(message);
+        let request =
+            client.send_raw_email().source(from).destinations(&email.to).raw_message(message);
+        let tags = [(ORG_TAG, email.org.as_str()), (EMAIL_TAG, email.id.as_str())];
+        let tags = tags
+            .into_iter()
+            .filter_map(|(name, value)| MessageTag::builder().name(name).value(value).build().ok());
+        let request =
+            request.set_configuration_set_name(self.events.clone()).set_tags(Some(tags.collect()));
         timed(CALL, request.send()).await.map(drop).map_err(|error| {
             let kind =
                 classify(error.code().unwrap_or_default(), error.message().unwrap_or_default());

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use aws_config::SdkConfig;
 use baton_app::ports::PortError;
 
-use crate::{DynamoStore, S3Files, SecretsManager, SqsQueue, failed};
+use crate::{DynamoStore, QueueRecord, S3Files, SecretsManager, Ses, SqsQueue, failed};
 
 /// A function reads these from its environment, and a command from the stack's outputs.
 #[derive(Clone, Debug)]
@@ -15,6 +15,8 @@ pub struct Stack {
     directory_table: String,
     queue_url: String,
     slow_queue_url: Option<String>,
+    dead_letter_queue_url: Option<String>,
+    ses_configuration_set: Option<String>,
     secret_id: String,
     media_bucket: String,
     pub public_url: String,
@@ -25,7 +27,9 @@ pub struct Stack {
 
 impl Stack {
     pub fn from_environment() -> Result<Self, PortError> {
-        Self::read(|variable, _| std::env::var(variable).ok())
+        Self::read(|variable, _| {
+            std::env::var(Some(variable).filter(|name| !name.is_empty())?).ok()
+        })
     }
 
     pub async fn describe(config: &SdkConfig, name: &str) -> Result<Self, PortError> {
@@ -52,6 +56,9 @@ impl Stack {
             directory_table: required("BATON_DIRECTORY_TABLE", "DirectoryTable")?,
             queue_url: required("BATON_QUEUE_URL", "QueueUrl")?,
             slow_queue_url: optional("BATON_SLOW_QUEUE_URL", "SlowQueueUrl"),
+            // No function reads it, so it is only an output.
+            dead_letter_queue_url: find("", "DeadLetterQueueUrl"),
+            ses_configuration_set: optional("BATON_SES_CONFIGURATION_SET", "SesConfigurationSet"),
             secret_id: required("BATON_SECRET_ID", "SecretId")?,
             media_bucket: required("BATON_MEDIA_BUCKET", "MediaBucket")?,
             public_url: required("BATON_PUBLIC_URL", "PublicUrl")?.trim_end_matches('/').to_owned(),
@@ -75,6 +82,42 @@ impl Stack {
 
     pub fn secrets(&self, config: &SdkConfig) -> SecretsManager {
         SecretsManager::new(config, &self.secret_id)
+    }
+
+    pub fn ses(&self, config: &SdkConfig) -> Ses {
+        Ses::new(config, self.ses_configuration_set.clone())
+    }
+
+    fn dead_letter_queue(&self, config: &SdkConfig) -> Result<SqsQueue, PortError> {
+        let url = self
+            .dead_letter_queue_url
+            .as_ref()
+            .ok_or_else(|| PortError::new("read the stack", "it has no DeadLetterQueueUrl"))?;
+        Ok(SqsQueue::new(config, url, url))
+    }
+
+    /// Looks at the dead-letter queue, and leaves it as it was.
+    pub async fn dead_letters(
+        &self,
+        config: &SdkConfig,
+        most: usize,
+    ) -> Result<Vec<QueueRecord>, PortError> {
+        let dead = self.dead_letter_queue(config)?;
+        let records = dead.receive_all(most).await?;
+        // One that cannot be shown again at once comes back by itself in a few seconds.
+        futures_util::future::join_all(records.iter().map(|record| dead.unhide(record))).await;
+        Ok(records)
+    }
+
+    /// Moves dead letters back to the queue, and returns how many.
+    pub async fn redrive(&self, config: &SdkConfig, most: usize) -> Result<usize, PortError> {
+        let (dead, live) = (self.dead_letter_queue(config)?, self.queue(config));
+        let records = dead.receive_all(most).await?;
+        for record in &records {
+            live.send_again(record).await?;
+            dead.delete(record).await?;
+        }
+        Ok(records.len())
     }
 
     pub fn files(&self, config: &SdkConfig) -> S3Files {

@@ -11,7 +11,7 @@ use baton_app::{
     db::Db,
     ports::{Files, Queue, SecretValues, Secrets, Store},
 };
-use baton_aws::{SecretsManager, Ses, Stack};
+use baton_aws::{SdkConfig, SecretsManager, Ses, Stack};
 use baton_core::{id::OrgId, settings::Settings};
 use baton_local::{DataFolder, NoQueue};
 use baton_mail::PostOffice;
@@ -42,8 +42,14 @@ pub(crate) struct OrgTarget {
 
 pub(crate) struct Deployment {
     pub(crate) app: App,
-    /// Only a stack has these.
-    pub(crate) aws: Option<(Stack, Arc<SecretsManager>)>,
+    pub(crate) aws: Option<Aws>,
+}
+
+/// What only a stack has.
+pub(crate) struct Aws {
+    pub(crate) stack: Stack,
+    pub(crate) config: SdkConfig,
+    pub(crate) secrets: Arc<SecretsManager>,
 }
 
 /// What a process on this machine takes from its environment.
@@ -115,6 +121,12 @@ fn assemble(
 }
 
 impl Target {
+    pub(crate) async fn open_or_create(&self) -> Result<Deployment> {
+        if self.stack.is_none() {
+            DataFolder::create(&self.data)?.store()?;
+        }
+        self.open().await
+    }
     pub(crate) async fn open(&self) -> Result<Deployment> {
         match &self.stack {
             Some(name) => open_stack(name).await,
@@ -144,7 +156,7 @@ async fn open_stack(name: &str) -> Result<Deployment> {
     let secrets = Arc::new(stack.secrets(&config));
     let (from, stage) = (stack.mail_from.clone(), stack.stage.clone());
     let mailer = PostOffice {
-        ses: Arc::new(Ses::new(&config)),
+        ses: Arc::new(stack.ses(&config)),
         secrets: secrets.clone(),
         folder: None,
         from,
@@ -158,12 +170,18 @@ async fn open_stack(name: &str) -> Result<Deployment> {
         stack.twilio_api_base_url.as_deref(),
         &stack.public_url,
     )?;
-    Ok(Deployment { app, aws: Some((stack, secrets)) })
+    Ok(Deployment { app, aws: Some(Aws { stack, config, secrets }) })
 }
 
 impl OrgTarget {
     pub(crate) async fn open(&self) -> Result<(App, Arc<Settings>)> {
-        let app = self.target.open().await?.app;
+        let (deployment, settings) = self.open_deployment().await?;
+        Ok((deployment.app, settings))
+    }
+
+    pub(crate) async fn open_deployment(&self) -> Result<(Deployment, Arc<Settings>)> {
+        let deployment = self.target.open().await?;
+        let app = &deployment.app;
         let org = match (&self.org, app.directory().sole_organization().await?) {
             (Some(id), _) => OrgId::new(id),
             (None, Some(only)) => only,
@@ -182,6 +200,6 @@ impl OrgTarget {
             }
         };
         let settings = app.directory().settings(&org).await?;
-        Ok((app, settings))
+        Ok((deployment, settings))
     }
 }

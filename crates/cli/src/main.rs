@@ -9,7 +9,10 @@ mod server;
 use std::{io, process::ExitCode};
 
 use clap::{Parser, Subcommand};
-use commands::{audit, case, chain, config, customer, demo, key, report, serve, simulator};
+use commands::{
+    audit, backup, case, chain, config, customer, demo, digest, dlq, email, key, report, serve,
+    simulator,
+};
 use tracing::Level;
 
 /// A business's text line that always reaches a person.
@@ -41,6 +44,17 @@ enum Command {
     Key(key::Command),
     Audit(audit::Args),
     Report(report::Args),
+    /// Preview the digest, or send it now
+    #[command(subcommand)]
+    Digest(digest::Command),
+    /// Look into the email queue, and push it along
+    #[command(subcommand)]
+    Email(email::Command),
+    /// List dead letters, or try them again
+    #[command(subcommand)]
+    Dlq(dlq::Command),
+    Backup(backup::Backup),
+    Restore(backup::Restore),
     Simulator(simulator::Args),
 }
 
@@ -61,6 +75,11 @@ async fn main() -> ExitCode {
         Command::Key(command) => command.run().await,
         Command::Audit(args) => args.run().await,
         Command::Report(args) => args.run().await,
+        Command::Digest(command) => command.run().await,
+        Command::Email(command) => command.run().await,
+        Command::Dlq(command) => command.run().await,
+        Command::Backup(args) => args.run().await,
+        Command::Restore(args) => args.run().await,
         Command::Simulator(args) => args.run().await,
     };
     match result {

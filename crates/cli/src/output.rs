@@ -5,8 +5,8 @@ use std::{
     io::{self, Write},
 };
 
-use baton_app::views::Time;
-use baton_core::settings::Settings;
+use baton_app::views::{List, Time};
+use baton_core::{settings::Settings, sms::harmless};
 use comfy_table::{ContentArrangement, Table, presets};
 use serde::Serialize;
 
@@ -33,13 +33,23 @@ pub(crate) fn time(settings: &Settings, Time(at): Time) -> String {
     settings.zone().to_datetime(at).strftime("%Y-%m-%d %H:%M:%S").to_string()
 }
 
-/// `text` without control characters, or the marks that turn the direction of writing.
-pub(crate) fn harmless(text: &str) -> String {
-    let is_control = |c: char| {
-        (c.is_control() && c != '\n')
-            || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-    };
-    text.replace(is_control, " ")
+/// `value` as JSON, or else a sentence.
+pub(crate) fn either(
+    as_json: bool,
+    value: &impl Serialize,
+    words: impl Display,
+) -> anyhow::Result<()> {
+    if as_json { json(value) } else { Ok(line(words)?) }
+}
+
+/// A list as JSON, or else as a table.
+pub(crate) fn list<T: Serialize, const N: usize>(
+    as_json: bool,
+    list: List<T>,
+    header: [&str; N],
+    row: impl FnMut(T) -> [String; N],
+) -> anyhow::Result<()> {
+    if as_json { json(&list) } else { Ok(table(header, list.items.into_iter().map(row))?) }
 }
 
 pub(crate) fn table<const N: usize>(

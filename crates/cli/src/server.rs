@@ -14,7 +14,7 @@ use tracing::Instrument;
 
 use crate::deployment::Environment;
 
-const DELETE_EXPIRED_EVERY: Duration = Duration::from_secs(3600);
+const CHORES_EVERY: Duration = Duration::from_secs(60);
 /// How long requests in progress may take to finish once the server is stopping.
 const GRACE: Duration = Duration::from_secs(3);
 
@@ -48,6 +48,9 @@ impl Server {
         let app =
             environment.app(&folder, Arc::new(store.clone()), Arc::new(timers), public_url)?;
         app.directory().replace_all(organizations).await?;
+        for settings in organizations {
+            app.catch_up_now(&settings.organization.id).await?;
+        }
         for channel in organizations.iter().flat_map(|settings| &settings.channels) {
             let set = channel.credentials.as_deref();
             if Credentials::find(&environment.secrets, set).is_some() {
@@ -86,7 +89,7 @@ impl Server {
         let worker = tokio::spawn(self.worker.run(self.app.clone(), stopped()));
         tokio::select! {
             () = stop => stopping.send_replace(true),
-            never = delete_expired(&self.store, &self.app) => never,
+            never = chores(&self.store, &self.app) => never,
         };
         // A client that is waiting for events would keep its connection for much longer.
         let _ = tokio::time::timeout(GRACE, http).await;
@@ -104,12 +107,26 @@ fn logged_as(function: &'static str, router: Router) -> Router {
     }))
 }
 
-async fn delete_expired(store: &SqliteStore, app: &App) -> bool {
+/// What schedules and TTL do on AWS.
+async fn chores(store: &SqliteStore, app: &App) -> bool {
+    let bounces = std::env::var("BATON_SES_EVENTS_QUEUE_URL").ok().filter(|url| !url.is_empty());
     loop {
+        if let Err(error) = app
+            .send_due_digests(baton_digest::letter)
+            .instrument(tracing::info_span!("digest", function = "digest"))
+            .await
+        {
+            tracing::error!(%error, "could not send a digest");
+        }
+        if let Some(url) = &bounces
+            && let Err(error) = baton_aws::collect_bounces(app, url).await
+        {
+            tracing::error!(%error, "could not collect bounces");
+        }
         if let Err(error) = store.delete_expired(app.now()).await {
             tracing::error!(%error, "could not delete what has expired");
         }
-        tokio::time::sleep(DELETE_EXPIRED_EVERY).await;
+        tokio::time::sleep(CHORES_EVERY).await;
     }
 }
 

@@ -51,6 +51,8 @@ struct Entry {
     line: usize,
     name: String,
     numbers: Vec<String>,
+    /// How many further lines ended up in its last cell, as they do after an unclosed quote.
+    swallowed: usize,
 }
 
 /// `region` is the country of numbers without a country code.
@@ -101,12 +103,18 @@ pub fn parse(bytes: &[u8], region: &str, encoding: Option<&str>) -> Result<Conta
 impl Contacts {
     fn add(
         &mut self,
-        Entry { line, name, numbers }: Entry,
+        Entry { line, name, numbers, swallowed }: Entry,
         region: &str,
         first_seen: &mut BTreeMap<Address, (usize, String)>,
     ) {
         let mut skip = |reason: String| self.skipped.push(Skipped { line, reason });
         let name = sms::shorten(&sms::one_line(&name), LONGEST_NAME - 3);
+        if swallowed > 0 {
+            return skip(format!(
+                "it has no phone number, and runs to line {}; is a quote left open?",
+                line + swallowed
+            ));
+        }
         if name.is_empty() {
             return skip("it has no name".to_owned());
         }
@@ -129,6 +137,9 @@ impl Contacts {
                 None if written.to_uppercase().contains("E+") => skip(format!(
                     "a spreadsheet has rounded {shown:?}; format the column as text and enter it again"
                 )),
+                None if written.to_lowercase().contains('x') => {
+                    skip(format!("{shown:?} has an extension, and so cannot be texted"))
+                }
                 None => skip(format!("{shown:?} is not a complete phone number")),
             }
         }

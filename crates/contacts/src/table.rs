@@ -131,6 +131,11 @@ impl Columns {
         // Google puts several numbers in one cell.
         let numbers =
             filled(&self.phones).into_iter().flat_map(|cell| cell.split(":::")).map(str::to_owned);
-        Entry { line, name: name.unwrap_or_default(), numbers: numbers.collect() }
+        let numbers: Vec<String> = numbers.collect();
+        let swallowed = cells
+            .last()
+            .filter(|_| numbers.is_empty())
+            .map_or(0, |cell| cell.matches('\n').count());
+        Entry { line, name: name.unwrap_or_default(), numbers, swallowed }
     }
 }

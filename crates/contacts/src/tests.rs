@@ -34,7 +34,7 @@ fn one_customer_reads_the_same_from_every_kind_of_file() {
 
 #[test]
 fn each_row_that_cannot_be_used_is_reported_with_its_line() {
-    let file = "name,phone\nGood Co,2025550150\n\nShort Co,555-0151\n,2025550152\nNo Number Co\nRounded Co,1.20256E+10\nTwin Co,2025550150\n";
+    let file = "name,phone\nGood Co,2025550150\n\nShort Co,555-0151\n,2025550152\nNo Number Co\nRounded Co,1.20256E+10\nTwin Co,2025550150\n\"Open Co,2025550153\nLost Co,2025550154\n";
     assert_eq!(
         read(file),
         [
@@ -44,6 +44,7 @@ fn each_row_that_cannot_be_used_is_reported_with_its_line() {
             "line 6: it has no phone number",
             "line 7: a spreadsheet has rounded \"1.20256E+10\"; format the column as text and enter it again",
             "line 8: \"2025550150\" already has another name, on line 2",
+            "line 9: it has no phone number, and runs to line 10; is a quote left open?",
         ]
     );
 }

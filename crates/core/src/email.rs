@@ -37,6 +37,16 @@ named! {
     }
 }
 
+named! {
+    /// An email's state as people see it.
+    pub enum Stage {
+        Pending = "pending",
+        Retrying = "retrying",
+        Sent = "sent",
+        DeadLettered = "dead_lettered",
+    }
+}
+
 /// The alert that an email is, so that its failure moves the chain.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct AlertOf {
@@ -75,6 +85,15 @@ impl Email {
             attempts: 0,
             last_error: None,
             alert: None,
+        }
+    }
+
+    pub fn stage(&self) -> Stage {
+        match self.state {
+            EmailState::Sent => Stage::Sent,
+            EmailState::DeadLettered => Stage::DeadLettered,
+            _ if self.last_error.is_some() => Stage::Retrying,
+            _ => Stage::Pending,
         }
     }
 

@@ -87,6 +87,11 @@ identifier!(
     DeliveryId, "dlv"
 );
 
+identifier!(
+    /// An internal to-do.
+    TaskId, "task"
+);
+
 impl MessageId {
     /// The id of an inbound message. It follows from the sid, so a repeat collides with the original.
     pub fn of_inbound(sid: &Sid) -> Self {

@@ -29,6 +29,9 @@ pub struct Arrival {
     /// What the carrier took the text to mean, where it says.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub consent: Option<Consent>,
+    /// When the carrier got it, if Baton only heard of it later.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub written_at: Option<Timestamp>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -75,6 +78,10 @@ impl Inbound {
             case: None,
             outcome: None,
         }
+    }
+
+    pub fn written_at(&self) -> Timestamp {
+        self.arrival.written_at.unwrap_or(self.received_at)
     }
 
     pub fn consent(&self) -> Option<Consent> {

@@ -105,22 +105,23 @@ impl Job {
 
     /// The text that tells the customer how the job differs from `before`, if they should be told.
     pub fn news(&self, before: Option<&Job>, settings: &Settings, link: &str) -> Option<String> {
-        let phrase = match self.status() {
-            _ if !self.notify_customer => return None,
-            status if before.is_some_and(|before| before.status() == status) => {
-                self.arrival_at.filter(|_| {
-                    before.is_some_and(|before| before.arrival_at != self.arrival_at)
-                })?;
-                Phrase::JobArrival
-            }
-            JobStatus::Queued => Phrase::JobQueued,
-            JobStatus::Dispatched => Phrase::JobDispatched,
-            JobStatus::InProgress => Phrase::JobInProgress,
-            JobStatus::Completed => Phrase::JobCompleted,
-            JobStatus::Cancelled => Phrase::JobCancelled,
-        };
-        let arrival =
-            self.arrival_at.map(|at| time::clock_time(at, settings.zone())).unwrap_or_default();
+        let (phrase, at) =
+            match (self.status(), before.filter(|before| before.status() == self.status())) {
+                _ if !self.notify_customer => return None,
+                (_, Some(before)) if before.arrival_at != self.arrival_at => {
+                    (Phrase::JobArrival, Some(self.arrival_at?))
+                }
+                (_, Some(before)) if before.scheduled_at != self.scheduled_at => {
+                    (Phrase::JobRescheduled, Some(self.scheduled_at?))
+                }
+                (_, Some(_)) => return None,
+                (JobStatus::Queued, _) => (Phrase::JobQueued, None),
+                (JobStatus::Dispatched, _) => (Phrase::JobDispatched, None),
+                (JobStatus::InProgress, _) => (Phrase::JobInProgress, None),
+                (JobStatus::Completed, _) => (Phrase::JobCompleted, None),
+                (JobStatus::Cancelled, _) => (Phrase::JobCancelled, None),
+            };
+        let arrival = at.map(|at| time::date_and_time(at, settings.zone())).unwrap_or_default();
         let organization = settings.organization.name.as_str();
         let values = [
             ("organization", organization),

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     address::Address,
     case::Case,
+    code::Code,
     compose::Content,
     failure::Failure,
     history::Entry,
@@ -20,11 +21,18 @@ pub struct Letter {
     pub text: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub html: Option<String>,
+    /// The case that it is about.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub code: Option<Code>,
 }
 
 impl Letter {
     pub fn plain(subject: &str, text: String) -> Self {
-        Self { subject: sms::shorten(&sms::one_line(subject), 200), text, html: None }
+        Self { subject: sms::shorten(&sms::one_line(subject), 200), text, html: None, code: None }
+    }
+
+    fn about(case: &Case, subject: &str, text: String) -> Self {
+        Self { code: Some(case.about.code), ..Self::plain(subject, text) }
     }
 }
 
@@ -54,7 +62,8 @@ pub(crate) fn unanswered(
     let (words, number) = (words.with_links(), number_of(settings, &case.about.channel));
     let steps: Vec<String> = trail.iter().map(|entry| trail_line(settings, entry)).collect();
     let steps = steps.join("\n");
-    Letter::plain(
+    Letter::about(
+        case,
         &format!("Unanswered: #{code} from {customer}"),
         format!(
             "Case #{code} is unanswered: {reason}.\n\n{customer} wrote:\n\n{words}\n\n\
@@ -80,7 +89,8 @@ pub fn closed_unread(
 ) -> Letter {
     let (code, customer, name, words) =
         (case.about.code, case.customer_label(), settings.name_of(operator), words.with_links());
-    Letter::plain(
+    Letter::about(
+        case,
         &format!("Unread: #{code} from {customer}"),
         format!(
             "{name} closed case #{code}, and this text to them never arrived. The customer may be waiting.\n\n{words}\n"
@@ -132,4 +142,24 @@ pub fn no_channel(channel: &ChannelId, from: &Address, words: &Content) -> Lette
             "It came on the channel {channel}, which is no longer in the settings.\n\n{words}\n"
         ),
     )
+}
+
+pub fn daily_cap(settings: &Settings) -> Letter {
+    Letter::plain(
+        "Today's limit on texts has been reached",
+        format!(
+            "Apps and automatic texts have used today's {} segments, so Baton sends no more of them \
+             until midnight. Alerts and operators' replies still go.\n\nIf this is real traffic, raise \
+             daily_segments under [limits] in the settings. If not, look for a loop in an app, and \
+             revoke its key with `baton key revoke`.\n",
+            settings.daily_segments
+        ),
+    )
+}
+
+pub fn set_aside() -> Letter {
+    let text = "Baton found a stored record that it cannot read, and has set it aside so that other work \
+                goes on. It may belong to a customer who is waiting.\n\n`baton dlq list --json` shows it. \
+                This email is sent at most once an hour.\n";
+    Letter::plain("A damaged record was set aside", text.to_owned())
 }

@@ -135,6 +135,21 @@ pub fn is_thanks(body: &str) -> bool {
         && words.split(' ').all(|word| THANKS.contains(&word) || FILLER.contains(&word))
 }
 
+/// Whether `body` only rounds a conversation off: thanks, agreement, a goodbye or a reaction.
+pub(crate) fn is_closing(body: &str) -> bool {
+    const CLOSING: &[&str] = &[
+        "ok", "okay", "k", "kk", "sounds", "good", "great", "perfect", "awesome", "cool", "got",
+        "it", "will", "do", "see", "you", "ya", "u", "then", "there", "soon", "bye", "np", "no",
+        "problem", "worries", "too", "alright", "stop", "lol", "thanks", "thank", "thx",
+    ];
+    let words = bare_words(body);
+    let is_agreement = words != "no"
+        && words != "problem"
+        && !body.contains('?')
+        && words.split(' ').all(|word| CLOSING.contains(&word));
+    is_agreement || is_thanks(body) || crate::reaction::Reaction::parse(body).is_some()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

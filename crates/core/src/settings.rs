@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     access::Scope,
     address::{Address, Medium},
+    digest::{Recipient, Themes},
     id::{ChainId, ChannelId, OperatorId, OrgId},
     schedule::Schedule,
     wording::Wording,
@@ -27,8 +28,20 @@ pub struct Settings {
     pub wording: Wording,
     pub api: Api,
     pub jobs: Jobs,
+    pub digest: Digests,
+    pub slack_webhook_url: Option<String>,
+    /// What the sweep pings. Only a file sets it.
+    pub heartbeat_url: Option<String>,
+    /// The most segments that software may send in a day.
+    pub daily_segments: usize,
     /// Whether URLs that come through the API may lead to private addresses. Only a file sets it.
     pub allow_private_urls: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Digests {
+    pub recipients: Vec<Recipient>,
+    pub themes: Themes,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -72,6 +85,8 @@ pub struct Operator {
     /// Their address on WhatsApp, when it is not their phone number.
     pub whatsapp: Option<Address>,
     pub email: Option<String>,
+    /// Their member id, for mentions.
+    pub slack: Option<String>,
     pub schedule: Schedule,
 }
 

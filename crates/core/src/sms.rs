@@ -57,6 +57,15 @@ pub fn one_line(text: &str) -> String {
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
 }
 
+/// `text` without control characters, or the marks that turn the direction of writing.
+pub fn harmless(text: &str) -> String {
+    let is_control = |c: char| {
+        (c.is_control() && c != '\n')
+            || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    };
+    text.replace(is_control, " ")
+}
+
 /// At most `characters` of `text`, with dots if there was more.
 pub fn shorten(text: &str, characters: usize) -> String {
     match text.char_indices().nth(characters) {

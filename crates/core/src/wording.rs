@@ -41,8 +41,13 @@ phrases! {
     Yours "yours" ["code", "customer"] "is yours. Start a text with #{code} to answer. DONE {code} closes it.";
     Relay "relay" ["code", "text"] "{text}\nReply OK {code} to take it.";
     RelayYours "relay_yours" ["code"] "is yours. DONE {code} closes it.";
+    Task "task" ["code", "text"] "Critical task: {text}\nReply OK {code} to take it.";
+    ForOwner "for_owner" ["text"] "For the owner, who cannot be emailed: {text}";
     Offer "offer" ["code", "customer", "text"] "Job for {customer}: {text}\nReply OK {code} to take it.";
     OfferYours "offer_yours" ["code", "customer"] "is yours. Text GO {code} when you start, ETA {code} 20m for your arrival, DONE {code} at the end.";
+    OfferChanged "offer_changed" ["code", "text"] "has changed: {text}";
+    OfferCancelled "offer_cancelled" ["code"] "The job is cancelled.";
+    EtaUnclear "eta_unclear" ["code"] "Arrival was not set. Try ETA {code} 20m, ETA {code} 3:30pm or ETA {code} tomorrow 8am.";
     JobStarted "job_started" ["code"] "is in progress.";
     JobArriving "job_arriving" ["code", "time"] "Arrival is set to {time}.";
     NotAJob "not_a_job" ["code"] "is not a job. Start a text with #{code} to tell the customer.";
@@ -74,6 +79,7 @@ phrases! {
     WhichCase "which_case" ["codes", "cases", "command"] "{codes}? Reply {command} with the code:\n{cases}";
     KeptReplaced "kept_replaced" ["text"] "Your earlier text was dropped: {text}";
     KeptExpired "kept_expired" ["text"] "Never sent, as no case was named: {text}";
+    Stale "stale" ["text"] "This reached us late, so nothing was done. Send it again if it still applies: {text}";
     NoCase "no_case" [] "Not sent: you have no open case. Text ? for help.";
     NothingOpen "nothing_open" [] "You have no open case or waiting alert.";
     UnknownCode "unknown_code" ["code"] "No case has the code {code}. Nothing was sent. LIST shows yours.";
@@ -95,6 +101,7 @@ phrases! {
     JobDispatched "job_dispatched" ["organization", "service", "link"] "{organization}: {service} has been dispatched. {link}";
     JobInProgress "job_in_progress" ["organization", "service", "link"] "{organization}: {service} is under way. {link}";
     JobArrival "job_arrival" ["organization", "service", "link", "time"] "{organization}: {service} should arrive {time}. {link}";
+    JobRescheduled "job_rescheduled" ["organization", "service", "link", "time"] "{organization}: {service} is now set for {time}. {link}";
     JobCompleted "job_completed" ["organization", "service", "link"] "{organization}: {service} is done. {link}";
     JobCancelled "job_cancelled" ["organization", "service", "link"] "{organization}: {service} is cancelled. {link}";
     // The {reason} in a text about something that was not sent.

@@ -3,7 +3,7 @@
 use std::{io::ErrorKind, path::PathBuf};
 
 use async_trait::async_trait;
-use baton_app::ports::{Download, File, Files, PortError};
+use baton_app::ports::{File, Files, PortError};
 use tokio::fs;
 
 pub struct FolderFiles(pub(crate) PathBuf);
@@ -20,15 +20,9 @@ impl Files for FolderFiles {
         write.await.map_err(|error| PortError::new("store a file", error))
     }
 
-    async fn download(
-        &self,
-        name: &str,
-        content_type: &str,
-    ) -> Result<Option<Download>, PortError> {
+    async fn get(&self, name: &str) -> Result<Option<Vec<u8>>, PortError> {
         match fs::read(self.0.join(name)).await {
-            Ok(bytes) => {
-                Ok(Some(Download::File(File { content_type: content_type.to_owned(), bytes })))
-            }
+            Ok(bytes) => Ok(Some(bytes)),
             Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
             Err(error) => Err(PortError::new("read a file", error)),
         }

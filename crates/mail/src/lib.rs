@@ -42,7 +42,7 @@ impl Mailer for PostOffice {
         let message = mime::build(&settings.email, from, stage, email)?;
         let delivery = async {
             match provider {
-                MailProvider::Ses => self.ses.send(from, &email.to, message.formatted()).await,
+                MailProvider::Ses => self.ses.send(from, email, message.formatted()).await,
                 MailProvider::Smtp(server) => {
                     timed("smtp.send", smtp::send(server, &*self.secrets, message)).await
                 }

@@ -19,7 +19,7 @@ impl Checker {
             requests_per_minute as usize,
             1..=1_000_000,
         );
-        self.count("api.roles", "roles", file.roles.len(), 0..=20);
+        self.count("api.roles", "roles", file.roles.len(), 0..=15);
         let mut api = Api {
             requests_per_minute,
             cors_origins: self.origins("api.cors_origins", &file.cors_origins),

@@ -41,7 +41,7 @@ impl Checker {
     fn settings(&mut self, file: &SettingsFile) -> Settings {
         self.count("operators", "operators", file.operators.len(), 1..=500);
         self.count("chains", "chains", file.chains.len(), 1..=100);
-        self.count("channels", "channels", file.channels.len(), 1..=25);
+        self.count("channels", "channels", file.channels.len(), 1..=20);
         let organization = self.organization(&file.organization);
         let operators: Vec<_> = file
             .operators
@@ -75,6 +75,10 @@ impl Checker {
             email: self.mail(&file.email, &organization),
             wording: self.wording(&file.wording),
             api: self.api(&file.api),
+            digest: self.digests(&file.digest, &organization),
+            slack_webhook_url: self.url("slack.webhook_url", &file.slack.webhook_url),
+            heartbeat_url: self.url("network.heartbeat_url", &file.network.heartbeat_url),
+            daily_segments: file.limits.daily_segments.unwrap_or(50_000),
             jobs: self.jobs(&file.jobs, &chains),
             allow_private_urls: file.network.allow_private_urls,
             organization,
@@ -138,6 +142,7 @@ impl Checker {
                 phone::number(&file.phone, region),
             ),
             whatsapp,
+            slack: file.slack.as_ref().map(|id| self.id(&format!("{path}.slack"), id)),
             email: file.email.as_ref().map(|text| self.email(&format!("{path}.email"), text)),
             schedule: self.schedule(&path, file, &organization.timezone),
         }
@@ -351,7 +356,12 @@ impl Checker {
             }
             let carries_words = matches!(
                 phrase,
-                Phrase::Alert | Phrase::FollowUp | Phrase::Given | Phrase::Relay | Phrase::Offer
+                Phrase::Alert
+                    | Phrase::FollowUp
+                    | Phrase::Given
+                    | Phrase::Relay
+                    | Phrase::Offer
+                    | Phrase::Task
             );
             if carries_words && used.iter().filter(|name| **name == "text").count() != 1 {
                 self.error(

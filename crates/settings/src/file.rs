@@ -29,6 +29,12 @@ pub(crate) struct SettingsFile {
     pub(crate) jobs: Jobs,
     #[serde(default)]
     pub(crate) network: Network,
+    #[serde(default)]
+    pub(crate) digest: Digest,
+    #[serde(default)]
+    pub(crate) slack: Slack,
+    #[serde(default)]
+    pub(crate) limits: Limits,
 }
 
 #[derive(Deserialize)]
@@ -49,6 +55,7 @@ pub(crate) struct Operator {
     pub(crate) name: String,
     pub(crate) phone: String,
     pub(crate) whatsapp: Option<String>,
+    pub(crate) slack: Option<String>,
     pub(crate) email: Option<String>,
     #[serde(default)]
     pub(crate) shifts: Vec<Shift>,
@@ -183,4 +190,35 @@ pub(crate) struct Jobs {
 pub(crate) struct Network {
     #[serde(default)]
     pub(crate) allow_private_urls: bool,
+    pub(crate) heartbeat_url: Option<String>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Digest {
+    pub(crate) at: Option<String>,
+    pub(crate) every: Option<String>,
+    pub(crate) recipients: Option<Vec<Recipient>>,
+    #[serde(default)]
+    pub(crate) themes: BTreeMap<String, Vec<String>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Recipient {
+    pub(crate) to: String,
+    pub(crate) at: Option<String>,
+    pub(crate) every: Option<String>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Slack {
+    pub(crate) webhook_url: Option<String>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Limits {
+    pub(crate) daily_segments: Option<usize>,
 }

@@ -4,6 +4,7 @@ mod apps;
 mod check;
 mod coverage;
 mod file;
+mod notices;
 pub mod phone;
 mod problem;
 mod schedule;

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use async_trait::async_trait;
 use baton_app::ports::{
-    Carrier, File, Http, HttpCall, HttpError, PortError, Secrets, Sending, Trace, timed,
+    Carrier, File, Http, HttpCall, HttpError, Listed, PortError, Secrets, Sending, Trace, timed,
 };
 use baton_core::{
     address::Address,
     failure::Cause,
     id::Sid,
-    inbound::RemoteMedia,
+    inbound::{Arrival, RemoteMedia},
     outbound::{Form, Outcome, SEND_TIMEOUT},
     settings::Channel,
     sms,
@@ -23,8 +23,8 @@ use crate::{Credentials, RETRY_FRAGMENT, download, status, twiml};
 
 const API: &str = "https://api.twilio.com";
 const MAX_RESPONSE_BYTES: u64 = 8 << 20;
-/// A search for one send reads at most this many pages of 100.
-const MOST_PAGES: usize = 20;
+/// A list that is longer than this many pages has a loop in it.
+const MOST_PAGES: usize = 2000;
 const RING_SECONDS: &str = "25";
 
 type Fields = Vec<(&'static str, String)>;
@@ -42,7 +42,9 @@ pub struct Twilio {
 struct Resource {
     sid: Option<Sid>,
     status: serde_json::Value,
+    from: Option<Address>,
     body: Option<String>,
+    num_media: Option<String>,
     direction: Option<String>,
     date_created: Option<String>,
     error_code: Option<u32>,
@@ -57,6 +59,25 @@ impl Resource {
 
     fn created_at(&self) -> Option<Timestamp> {
         DateTimeParser::new().parse_timestamp(self.date_created.as_deref()?).ok()
+    }
+
+    fn into_listed(self, channel: &Channel) -> Option<Listed> {
+        let (at, attachments) =
+            (self.created_at()?, self.num_media.and_then(|count| count.parse().ok()).unwrap_or(0));
+        let (sid, from, to, body) =
+            (self.sid?, self.from?, channel.address.clone(), self.body.unwrap_or_default());
+        let arrival = Arrival {
+            sid,
+            from,
+            to,
+            body,
+            media: Vec::new(),
+            location: None,
+            quotes: None,
+            consent: None,
+            written_at: None,
+        };
+        Some(Listed { arrival, at, attachments })
     }
 
     fn into_trace(self) -> Option<Trace> {
@@ -261,6 +282,47 @@ impl Carrier for Twilio {
         let messages = self.list(&self.credentials(channel).await?, filter, since).await?;
         let outbound = messages.into_iter().filter(|it| it.direction.as_deref() != Some("inbound"));
         Ok(outbound.filter_map(Resource::into_trace).collect())
+    }
+
+    async fn received(
+        &self,
+        channel: &Channel,
+        since: Timestamp,
+    ) -> Result<Vec<Listed>, PortError> {
+        let messages = self
+            .list(
+                &self.credentials(channel).await?,
+                vec![("To", channel.address.to_string())],
+                since,
+            )
+            .await?;
+        let inbound = messages
+            .into_iter()
+            .filter(|it| it.direction.as_deref() == Some("inbound") && it.status != "receiving");
+        Ok(inbound.filter_map(|message| message.into_listed(channel)).collect())
+    }
+
+    async fn media_of(&self, channel: &Channel, sid: &Sid, count: usize) -> Vec<RemoteMedia> {
+        let list = async {
+            let credentials = self.credentials(channel).await?;
+            let path = format!("{}/Messages/{sid}/Media.json", account_path(&credentials));
+            self.get::<serde_json::Value>("twilio.media", &credentials, &path).await
+        };
+        let list = list
+            .await
+            .inspect_err(|error| tracing::warn!(%error, "could not list attachments"))
+            .unwrap_or_default();
+        let media = |index: usize| {
+            let field = |name: &str| list["media_list"][index][name].as_str();
+            let url = field("uri")
+                .filter(|uri| uri.starts_with('/'))
+                .map(|uri| format!("{}{}", self.base_url, uri.trim_end_matches(".json")));
+            RemoteMedia {
+                url: url.unwrap_or_default(),
+                content_type: field("content_type").map(str::to_owned),
+            }
+        };
+        (0..count.min(30)).map(media).collect()
     }
 
     async fn download(

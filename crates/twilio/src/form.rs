@@ -54,6 +54,7 @@ impl Form {
             body: self.get("Body").unwrap_or_default().to_owned(),
             media: media.collect(),
             location: self.location(),
+            written_at: None,
             quotes: self.sid("OriginalRepliedMessageSid"),
             consent: match self.get("OptOutType") {
                 Some("STOP") => Some(Consent::Stop),

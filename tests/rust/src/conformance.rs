@@ -14,7 +14,8 @@ macro_rules! conformance_suite {
         $crate::conformance_suite!($store;
             an_item_comes_back_whole, the_tables_are_apart, conditions_guard_each_write,
             a_commit_is_all_or_nothing, racing_commits_have_one_winner, ranges_are_ordered_and_exclusive,
-            a_query_reads_past_a_megabyte, indexes_follow_their_items, limits_are_enforced);
+            a_query_reads_past_a_megabyte, indexes_follow_their_items, limits_are_enforced,
+            a_scan_finds_both_tables);
     };
     ($store:expr; $($check:ident),*) => {$(
         #[tokio::test]
@@ -206,4 +207,15 @@ pub async fn limits_are_enforced(store: &dyn Store, pk: &str) {
     assert!(store.query(&Range::new(Table::State, pk, 9)).await.unwrap().is_empty());
     store.commit(many(100, 1)).await.unwrap();
     store.commit(many(1, 409_000)).await.unwrap();
+}
+
+pub async fn a_scan_finds_both_tables(store: &dyn Store, pk: &str) {
+    let state = item(pk, "a", "1", json!(0));
+    let directory = Item { key: Key::directory(pk, "a"), ..state.clone() };
+    store.commit(vec![put(&state, Condition::Any), put(&directory, Condition::Any)]).await.unwrap();
+    let (mut scan, mut found) = (store.scan(), Vec::new());
+    while let Some(page) = scan.next_page().await.unwrap() {
+        found.extend(page.into_iter().filter(|item| item.key.pk == pk));
+    }
+    assert!(found.len() == 2 && found.contains(&state) && found.contains(&directory), "{found:?}");
 }

@@ -11,8 +11,7 @@ use std::{
 use async_trait::async_trait;
 use axum::{Router, body::Body};
 use baton_app::ports::{
-    Clock, Download, Envelope, File, Files, Http, HttpCall, HttpError, Mailer, PortError, Queue,
-    Random, Wake,
+    Clock, Envelope, File, Files, Http, HttpCall, HttpError, Mailer, PortError, Queue, Random, Wake,
 };
 use baton_core::{
     email::{Email, MailError},
@@ -67,6 +66,9 @@ impl Random for Seeded {
 pub struct FakeQueue(Mutex<Vec<Wake>>);
 
 impl FakeQueue {
+    pub fn push(&self, wake: Wake) {
+        self.0.lock().unwrap().push(wake);
+    }
     pub fn next_due(&self) -> Option<Timestamp> {
         self.0.lock().unwrap().iter().map(|wake| wake.at).min()
     }
@@ -102,6 +104,16 @@ pub struct Internet {
 impl Internet {
     pub fn serve(&self, host: &str, router: Router) {
         self.hosts.lock().unwrap().insert(host.to_owned(), router);
+    }
+
+    pub fn requests_to(&self, host: &str) -> Vec<http::Request<Vec<u8>>> {
+        let requests = self.requests.lock().unwrap();
+        requests
+            .iter()
+            .map(|(_, request)| request)
+            .filter(|request| request.uri().host() == Some(host))
+            .cloned()
+            .collect()
     }
 
     pub fn take_down(&self, host: &str) -> Router {
@@ -167,8 +179,8 @@ impl Files for MemoryFiles {
         Ok(())
     }
 
-    async fn download(&self, name: &str, _: &str) -> Result<Option<Download>, PortError> {
-        Ok(self.0.lock().unwrap().get(name).cloned().map(Download::File))
+    async fn get(&self, name: &str) -> Result<Option<Vec<u8>>, PortError> {
+        Ok(self.0.lock().unwrap().get(name).map(|file| file.bytes.clone()))
     }
 
     async fn delete(&self, name: &str) -> Result<(), PortError> {

@@ -14,6 +14,7 @@ pub mod fakes;
 mod memory;
 mod phones;
 pub mod settings;
+pub mod simulation;
 mod world;
 
 pub use client::Client;

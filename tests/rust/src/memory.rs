@@ -10,7 +10,8 @@ use std::{
 
 use async_trait::async_trait;
 use baton_app::ports::{
-    Index, IndexEntry, Item, Key, PortError, Range, Store, StoreError, Table, Write, check_limits,
+    Index, IndexEntry, Item, Key, PortError, Range, Scan, Store, StoreError, Table, Write,
+    check_limits,
 };
 
 #[derive(Default)]
@@ -28,6 +29,8 @@ struct Contents {
     /// By whether it is the index of due work, and then by table and partition.
     indexes: BTreeMap<(bool, Table, String), BTreeSet<(String, Key)>>,
 }
+
+struct Snapshot(Option<Vec<Item>>);
 
 impl Contents {
     fn set(&mut self, key: &Key, item: Option<Item>) {
@@ -52,6 +55,18 @@ impl MemoryStore {
         self.contents.lock().unwrap().items.values().cloned().collect()
     }
 
+    /// Each entry in the index of due work.
+    pub fn due(&self) -> Vec<(String, Key)> {
+        let contents = self.contents.lock().unwrap();
+        contents
+            .indexes
+            .iter()
+            .filter(|((is_due, ..), _)| *is_due)
+            .flat_map(|(_, entries)| entries)
+            .cloned()
+            .collect()
+    }
+
     pub fn delete_expired(&self, second: i64) {
         let mut contents = self.contents.lock().unwrap();
         let expired =
@@ -73,7 +88,17 @@ impl MemoryStore {
 }
 
 #[async_trait]
+impl Scan for Snapshot {
+    async fn next_page(&mut self) -> Result<Option<Vec<Item>>, StoreError> {
+        Ok(self.0.take())
+    }
+}
+
+#[async_trait]
 impl Store for MemoryStore {
+    fn scan(&self) -> Box<dyn Scan + '_> {
+        Box::new(Snapshot(Some(self.items())))
+    }
     async fn get(&self, key: &Key) -> Result<Option<Item>, StoreError> {
         self.reads.fetch_add(1, Ordering::Relaxed);
         Ok(self.contents.lock().unwrap().items.get(key).cloned())

@@ -23,7 +23,7 @@ use crate::{
 };
 
 /// How much of a case's history one request reads.
-const COMMITS_PER_PAGE: usize = 200;
+const COMMITS_PER_PAGE: usize = 1000;
 
 pub(super) fn routes() -> Routes {
     Routes::new()
@@ -41,9 +41,12 @@ pub(super) fn routes() -> Routes {
 #[into_params(parameter_in = Query)]
 struct Filter {
     /// `escalating`, `taken`, `unanswered` or `closed`.
+    #[serde(alias = "status")]
     state: Option<String>,
     /// Someone who holds the case, held it or was alerted to it.
     operator: Option<String>,
+    /// True for cases in any state but `closed`.
+    open: Option<bool>,
     /// The customer's number.
     customer: Option<String>,
 }
@@ -63,6 +66,7 @@ async fn list_cases(
     };
     let filter = CaseFilter {
         status: fields::named("state", &filter.state)?,
+        is_open: filter.open,
         operator: filter.operator.map(OperatorId::new),
         customer: filter.customer.map(customer),
         period: between.period(&call)?,

@@ -103,7 +103,10 @@ async fn list_jobs(
                 .as_deref()
                 .is_none_or(|id| job.operator.as_ref().is_some_and(|it| it.as_str() == id))
     };
-    let page = call.app.jobs(&call.org, paging.cursor(), paging.limit()).await?;
+    let page = call
+        .app
+        .jobs(&call.org, status.map(JobStatus::is_active), paging.cursor(), paging.limit())
+        .await?;
     Ok(Json(page.filter(fits).map(|job| view(&call, &job)).into()))
 }
 

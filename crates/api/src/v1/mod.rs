@@ -3,11 +3,13 @@
 pub(crate) mod audit;
 mod cases;
 mod customers;
+mod email_queue;
 mod events;
 mod job_log;
 mod jobs;
 mod keys;
 mod messages;
+mod tasks;
 mod webhooks;
 
 use axum::{Json, http::StatusCode};
@@ -35,7 +37,9 @@ pub(crate) fn routes() -> Routes {
         audit::routes(),
         cases::routes(),
         customers::routes(),
+        email_queue::routes(),
         events::routes(),
+        tasks::routes(),
         job_log::routes(),
         jobs::routes(),
         keys::routes(),

@@ -79,10 +79,14 @@ async fn list_deliveries(call: Call, Ids([id]): Ids, paging: Paging) -> Answer<L
 
 /// Send an event again
 #[utoipa::path(post, path = "/webhooks/{id}/deliveries/{delivery_id}/replay", tag = "Events", params(("id" = String, Path), ("delivery_id" = String, Path)), responses((status = OK, body = DeliveryView)))]
-async fn replay_delivery(call: Call, Ids([id, delivery]): Ids<2>) -> Answer<DeliveryView> {
+async fn replay_delivery(
+    call: Call,
+    Ids([id, delivery]): Ids<2>,
+    Body(_, once): Body<super::Nothing>,
+) -> Answer<DeliveryView> {
     Ok(Json(
         call.app
-            .replay(&call.org, &find(&call, &id).await?, &DeliveryId::new(delivery))
+            .replay(&call.org, &find(&call, &id).await?, &DeliveryId::new(delivery), &once)
             .await?
             .into(),
     ))

@@ -15,6 +15,7 @@ use crate::{
 
 /// Stored items name their shard, so this may grow but never shrink.
 const SHARDS: u64 = 8;
+const PAGE: usize = 200;
 
 pub struct Page<T> {
     pub items: Vec<T>,
@@ -36,25 +37,41 @@ impl<T> Page<T> {
 /// One list, and the part of it to read.
 #[derive(Clone)]
 pub(crate) struct Listing {
+    /// More than one, when lists are read as if they were one.
+    names: Vec<String>,
     range: Range,
 }
 
 impl Listing {
     /// Newest first.
     pub(crate) fn new(name: &str, org: &OrgId) -> Self {
-        let range = Range::new(Table::State, format!("{name}#{org}"), 0);
-        Self { range: Range { descending: true, ..range } }
+        Self::of_all([name.to_owned()], org)
+    }
+
+    pub(crate) fn of_all(names: impl IntoIterator<Item = String>, org: &OrgId) -> Self {
+        let names = names.into_iter().map(|name| format!("{name}#{org}")).collect();
+        Self { names, range: Range { descending: true, ..Range::new(Table::State, "", 0) } }
+    }
+
+    /// Records move from one list to another when they end, so that the open ones are quick to find.
+    pub(crate) fn open_or_ended(name: &str, org: &OrgId, is_open: Option<bool>) -> Self {
+        let lists = [(true, "open"), (false, "ended")]
+            .into_iter()
+            .filter(|(open, _)| is_open.is_none_or(|wanted| wanted == *open));
+        Self::of_all(lists.map(|(_, state)| format!("{state}_{name}")), org)
     }
 
     pub(crate) fn in_directory(name: &str, org: &OrgId) -> Self {
-        Self { range: Range { table: Table::Directory, ..Self::new(name, org).range } }
+        let mut listing = Self::new(name, org);
+        listing.range.table = Table::Directory;
+        listing
     }
 
     /// A record's place in this list.
     pub(crate) fn place(&self, at: Timestamp, key: &Key) -> IndexKey {
         let fingerprint = key.fingerprint();
         IndexKey {
-            pk: format!("{}#{}", self.range.pk, (fingerprint >> 32) % SHARDS),
+            pk: format!("{}#{}", self.names.concat(), (fingerprint >> 32) % SHARDS),
             sk: format!("{}{fingerprint:016x}", sort_key(at)),
         }
     }
@@ -74,7 +91,29 @@ impl Listing {
     }
 }
 
+/// Reads a whole list, a page at a time.
+pub(crate) struct Pages<'a>(&'a Db, Option<Listing>);
+
+impl Pages<'_> {
+    pub(crate) async fn next_keys(&mut self) -> Result<Option<Vec<Key>>> {
+        let Some(listing) = self.1.take() else { return Ok(None) };
+        let page = self.0.list_keys(listing.clone()).await?;
+        self.1 = page.next_cursor.map(|cursor| listing.page(Some(&cursor), PAGE));
+        Ok(Some(page.items))
+    }
+
+    pub(crate) async fn next<T: Record>(&mut self) -> Result<Option<Vec<T>>> {
+        match self.next_keys().await? {
+            Some(keys) => self.0.get_readable(&keys).await.map(Some),
+            None => Ok(None),
+        }
+    }
+}
+
 impl Db {
+    pub(crate) fn pages(&self, listing: Listing) -> Pages<'_> {
+        Pages(self, Some(listing.page(None, PAGE)))
+    }
     /// A page of the records in one partition of the state table whose sort keys have `prefix`.
     pub(crate) async fn page_of<T: Record>(
         &self,
@@ -102,21 +141,24 @@ impl Db {
     }
     pub(crate) async fn list<T: Record>(&self, listing: Listing) -> Result<Page<T>> {
         let Page { items, next_cursor } = self.list_keys(listing).await?;
-        Ok(Page { items: self.get_all(&items).await?, next_cursor })
+        Ok(Page { items: self.get_readable(&items).await?, next_cursor })
     }
 
     pub(crate) async fn list_keys(&self, listing: Listing) -> Result<Page<Key>> {
         let range = &listing.range;
-        let shard = |shard| async move {
-            let range = Range {
-                pk: format!("{}#{shard}", range.pk),
-                limit: range.limit + 1,
-                ..range.clone()
-            };
+        let shard = |pk| async move {
+            let range = Range { pk, limit: range.limit + 1, ..range.clone() };
             self.store.query_index(Index::List, &range).await
         };
-        let mut entries: Vec<IndexEntry> = try_join_all((0..SHARDS).map(shard)).await?.concat();
+        let partitions: Vec<String> = listing
+            .names
+            .iter()
+            .flat_map(|name| (0..SHARDS).map(move |shard| format!("{name}#{shard}")))
+            .collect();
+        let mut entries: Vec<IndexEntry> =
+            try_join_all(partitions.into_iter().map(shard)).await?.concat();
         entries.sort_by(|a, b| if range.descending { b.sk.cmp(&a.sk) } else { a.sk.cmp(&b.sk) });
+        entries.dedup();
         let has_more = entries.len() > range.limit;
         entries.truncate(range.limit);
         let next_cursor = entries.last().filter(|_| has_more).map(|last| last.sk.clone());

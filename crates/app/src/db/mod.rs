@@ -95,6 +95,25 @@ impl Db {
         self.get_items(keys).await?.iter().map(decode).collect()
     }
 
+    /// The same, leaving out any that are damaged, so that one cannot hide a whole list.
+    pub(crate) async fn get_readable<T: Record>(&self, keys: &[Key]) -> Result<Vec<T>> {
+        let mut records = Vec::new();
+        for item in self.get_items(keys).await? {
+            match decode(&item) {
+                Err(error @ Error::Unreadable { .. }) => {
+                    tracing::error!(%error, key = ?item.key, "left out of a list")
+                }
+                record => records.push(record?),
+            }
+        }
+        Ok(records)
+    }
+
+    /// The item for a record that is due, and so has no expiry.
+    pub(crate) fn encode_due<T: Record>(&self, record: &T) -> Result<Item> {
+        record::encode(record, self.random(), self.now(), SignedDuration::ZERO)
+    }
+
     pub(crate) async fn get_items(&self, keys: &[Key]) -> Result<Vec<Item>> {
         let mut found = Vec::new();
         for chunk in keys.chunks(25) {

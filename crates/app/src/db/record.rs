@@ -60,7 +60,7 @@ pub(crate) fn due_at(item: &Item) -> Option<Timestamp> {
 
 pub(super) fn encode<T: Record>(
     record: &T,
-    version: String,
+    random: u128,
     now: Timestamp,
     retention: SignedDuration,
 ) -> Result<Item> {
@@ -78,7 +78,7 @@ pub(super) fn encode<T: Record>(
         key,
         kind: T::KIND.to_owned(),
         format: FORMAT,
-        version,
+        version: format!("{:016x}", random >> 64),
         expires_at: expires_at.map(|at| at.as_second() + 1),
         due,
         listed: record.listed(),

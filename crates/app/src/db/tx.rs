@@ -49,6 +49,16 @@ impl Tx {
         item.filter(|item| self.db.is_live(item)).map(decode).transpose()
     }
 
+    /// Whether there is an item, readable or not.
+    pub(crate) async fn exists(&mut self, key: &Key) -> Result<bool> {
+        self.preload(vec![key.clone()]).await?;
+        Ok(match self.writes.get(key) {
+            Some(Write::Put(..)) => true,
+            Some(Write::Delete(..)) => false,
+            Some(Write::Check(..)) | None => self.read.get(key).is_some_and(Option::is_some),
+        })
+    }
+
     /// Reads several keys at once, so that [`Self::get`] need not wait for each in turn.
     pub(crate) async fn preload(&mut self, mut keys: Vec<Key>) -> Result<()> {
         keys.retain(|key| !self.read.contains_key(key));
@@ -118,8 +128,7 @@ impl Tx {
     }
 
     fn write<T: Record>(&mut self, record: &T, condition: Condition) -> Result<()> {
-        let version = format!("{:016x}", self.random() >> 64);
-        let item = encode(record, version, self.now, self.retention)?;
+        let item = encode(record, self.random(), self.now, self.retention)?;
         let was_due = self.read.get(&item.key).and_then(Option::as_ref).and_then(due_at);
         match record.due(self.now) {
             Some(Due::At(at)) if at <= self.now || due_at(&item) != was_due => {

@@ -2,6 +2,7 @@
 
 use baton_core::{
     id::{DeliveryId, EndpointId, OrgId},
+    settings::Settings,
     time::{after, seconds},
 };
 use jiff::{SignedDuration, Timestamp};
@@ -10,9 +11,10 @@ use serde::{Deserialize, Serialize};
 use super::{
     Event,
     endpoints::{self, Endpoint},
+    slack,
 };
 use crate::{
-    App, Result,
+    App, Once, Result,
     db::{Due, Lifetime, Listing, Page, Record, Tx, decode},
     error::Rejection,
     ports::{HttpCall, HttpError, IndexKey, Item, Key, SLOW, timed},
@@ -113,6 +115,47 @@ impl Record for Delivery {
     }
 }
 
+pub(super) fn queue(tx: &mut Tx, org: &OrgId, endpoint: &EndpointId, event: &Event) -> Result<()> {
+    let (id, org, endpoint) =
+        (DeliveryId::generate(tx.now, tx.random()), org.clone(), endpoint.clone());
+    tx.put(&Delivery {
+        id,
+        org,
+        endpoint,
+        event: event.clone(),
+        attempts: Vec::new(),
+        next_at: Some(tx.now),
+        tries: 0,
+    })
+}
+
+/// The request for one attempt. `None` if its endpoint has been removed.
+fn request(
+    settings: &Settings,
+    endpoints: &[Endpoint],
+    delivery: &Delivery,
+    now: Timestamp,
+) -> Option<Result<HttpCall, HttpError>> {
+    let (event, public_only) = (&delivery.event, !settings.allow_private_urls);
+    if delivery.endpoint.as_str() == slack::SLACK {
+        let body = slack::message(settings, &event.data).to_string();
+        return Some(HttpCall::post_json(
+            settings.slack_webhook_url.as_ref()?,
+            body,
+            TIMEOUT,
+            public_only,
+        ));
+    }
+    let endpoint = endpoints.iter().find(|it| it.id == delivery.endpoint)?;
+    let (body, second) = (serde_json::to_string(event).ok()?, now.as_second());
+    let signature = endpoint.sign(event.id.as_str(), second, &body)?;
+    Some(HttpCall::post_json(&endpoint.url, body, TIMEOUT, public_only).and_then(|call| {
+        call.header("webhook-id", event.id.as_str())?
+            .header("webhook-timestamp", &second.to_string())?
+            .header("webhook-signature", &signature)
+    }))
+}
+
 impl App {
     pub(crate) async fn fan_out(&self, item: &Item) -> Result<()> {
         let Announcement { org, .. } = decode(item)?;
@@ -125,20 +168,7 @@ impl App {
             let later = announcement.events.split_off(announcement.events.len().min(4));
             for endpoint in endpoints::of(tx, &org).await? {
                 for event in announcement.events.iter().filter(|event| endpoint.wants(event.kind)) {
-                    let (id, org, endpoint) = (
-                        DeliveryId::generate(tx.now, tx.random()),
-                        org.clone(),
-                        endpoint.id.clone(),
-                    );
-                    tx.put(&Delivery {
-                        id,
-                        org,
-                        endpoint,
-                        event: event.clone(),
-                        attempts: Vec::new(),
-                        next_at: Some(tx.now),
-                        tries: 0,
-                    })?;
+                    queue(tx, &org, &endpoint.id, event)?;
                 }
             }
             if later.is_empty() {
@@ -161,23 +191,25 @@ impl App {
             else {
                 return Ok(None);
             };
-            let endpoint = endpoints::of(&mut change.tx, &org)
-                .await?
-                .into_iter()
-                .find(|it| it.id == delivery.endpoint);
+            let call = request(
+                &change.settings,
+                &endpoints::of(&mut change.tx, &org).await?,
+                &delivery,
+                now,
+            );
             (delivery.next_at, delivery.tries) =
-                (endpoint.as_ref().map(|_| after(now, LEASE)), delivery.tries + 1);
+                (call.as_ref().map(|_| after(now, LEASE)), delivery.tries + 1);
             change.tx.put(&delivery)?;
             change.tx.leave_to_sweep(&item.key);
-            change.commit().await.map(|()| endpoint.zip(Some(delivery)))
+            change.commit().await.map(|()| call.zip(Some(delivery)))
         };
-        let Some((endpoint, leased)) = self.db.retrying(lease).await? else { return Ok(()) };
-        let public_only = !self.directory.settings(&org).await?.allow_private_urls;
+        let Some((call, leased)) = self.db.retrying(lease).await? else { return Ok(()) };
         let at = self.now();
-        let (status, error) = match self.post(&endpoint, &leased.event, public_only).await {
-            Ok(status) => (Some(status), None),
-            Err(error) => (None, Some(error.to_string())),
-        };
+        let (status, error) =
+            match async { timed("webhook.post", self.outside.web.call(call?)).await }.await {
+                Ok(answer) => (Some(answer.status().as_u16()), None),
+                Err(error) => (None, Some(error.to_string())),
+            };
         let attempt = DeliveryAttempt { at, status, error };
         let record = || async {
             let mut change = self.change(&org).await?;
@@ -199,24 +231,6 @@ impl App {
         self.db.retrying(record).await
     }
 
-    async fn post(
-        &self,
-        endpoint: &Endpoint,
-        event: &Event,
-        public_only: bool,
-    ) -> Result<u16, HttpError> {
-        let (body, second) =
-            (serde_json::to_string(event).unwrap_or_default(), self.now().as_second());
-        let call = HttpCall::post_json(&endpoint.url, body.clone(), TIMEOUT, public_only)?
-            .header("webhook-id", event.id.as_str())?
-            .header("webhook-timestamp", &second.to_string())?
-            .header(
-                "webhook-signature",
-                &endpoint.sign(event.id.as_str(), second, &body).unwrap_or_default(),
-            )?;
-        Ok(timed("webhook.post", self.outside.web.call(call)).await?.status().as_u16())
-    }
-
     /// Newest first.
     pub async fn deliveries(
         &self,
@@ -234,6 +248,7 @@ impl App {
         org: &OrgId,
         endpoint: &EndpointId,
         id: &DeliveryId,
+        once: &Once,
     ) -> Result<Delivery> {
         let replay = || async {
             let mut change = self.change(org).await?;
@@ -241,9 +256,12 @@ impl App {
             let stored = stored
                 .filter(|it| it.endpoint == *endpoint)
                 .ok_or(Rejection::NotFound("delivery"))?;
+            if change.created_before(once).await?.is_some() {
+                return Ok(stored);
+            }
             let delivery = Delivery { next_at: Some(change.tx.now), tries: 0, ..stored };
             change.tx.put(&delivery)?;
-            change.commit().await.map(|()| delivery)
+            change.commit_once(once, id.as_str()).await.map(|()| delivery)
         };
         self.db.retrying(replay).await
     }

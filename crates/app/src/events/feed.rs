@@ -133,6 +133,16 @@ impl App {
             return Err(Rejection::CursorExpired.into());
         }
         let seen = cursor.map_or(0, |cursor| cursor.number);
+        // After a restore, the feed may be shorter than the reader remembers.
+        if seen
+            > self
+                .db
+                .get::<Counter>(&Counter { org: org.clone(), last: 0 }.key())
+                .await?
+                .map_or(0, |counter| counter.last)
+        {
+            return Err(Rejection::CursorExpired.into());
+        }
         let (deadline, mut pause) = (after(self.now(), wait), FIRST_PAUSE);
         loop {
             let looked_at = self.now();

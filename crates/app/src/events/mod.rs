@@ -5,9 +5,10 @@
 pub(crate) mod deliveries;
 pub(crate) mod endpoints;
 pub(crate) mod feed;
+mod slack;
 
 use baton_core::{
-    id::{EventId, OrgId},
+    id::{EndpointId, EventId, OrgId},
     outbound::Outbound,
 };
 use jiff::Timestamp;
@@ -28,6 +29,9 @@ baton_core::named! {
         CaseClosed = "case.closed",
         JobCreated = "job.created",
         JobUpdated = "job.updated",
+        TaskCreated = "task.created",
+        TaskUpdated = "task.updated",
+        EmailFailed = "email.failed",
     }
 }
 
@@ -62,6 +66,15 @@ impl Event {
 }
 
 impl Change<'_> {
+    /// Posts the task whose event was just emitted to Slack, if that is set up.
+    pub(crate) fn tell_slack(&mut self) -> Result<()> {
+        match self.events.last().filter(|_| self.settings.slack_webhook_url.is_some()) {
+            Some(event) => {
+                deliveries::queue(&mut self.tx, &self.org, &EndpointId::new(slack::SLACK), event)
+            }
+            None => Ok(()),
+        }
+    }
     pub(crate) fn emit(&mut self, kind: EventKind, data: &impl Serialize) -> Result<()> {
         self.events.push(Event::new(&self.tx, kind, data)?);
         Ok(())

@@ -15,7 +15,8 @@ use baton_core::{
 };
 use jiff::Timestamp;
 pub use log::OutsideMessage;
-use records::{ActiveJob, TrackingLink, job_key, job_list, link_key};
+pub(crate) use records::job_lists;
+use records::{ActiveJob, TrackingLink, job_key, link_key};
 
 use crate::{
     App, Once, Result,
@@ -133,6 +134,18 @@ impl App {
         }
         change.save_job(Some(&before), &job).await?;
         if let Some(mut offer) = change.open_offer(&before).await? {
+            let news = match job.status() {
+                JobStatus::Cancelled => Some(Answer::JobCancelled(offer.about.code)),
+                _ => (job.scheduled_at != before.scheduled_at).then(|| {
+                    Answer::JobChanged(offer.about.code, job.description(&change.settings))
+                }),
+            };
+            if let Some((holder, news)) = offer.holder().zip(news) {
+                let mut at = change.at_desk(holder, &job.channel).await?;
+                at.desk.distraction = Some((Some(offer.about.code), change.tx.now));
+                change.tell(&mut at, news).await?;
+                change.tx.put(&at.desk)?;
+            }
             if !job.status().is_active() {
                 change.apply_if_open(&mut offer, Event::Close { by: None }).await?;
             } else if let Some(to) = wanted.operator.clone().filter(|to| offer.holder() != Some(to))
@@ -151,8 +164,14 @@ impl App {
     }
 
     /// Newest first.
-    pub async fn jobs(&self, org: &OrgId, cursor: Option<&str>, limit: usize) -> Result<Page<Job>> {
-        self.db.list(job_list(org).page(cursor, limit)).await
+    pub async fn jobs(
+        &self,
+        org: &OrgId,
+        is_active: Option<bool>,
+        cursor: Option<&str>,
+        limit: usize,
+    ) -> Result<Page<Job>> {
+        self.db.list(job_lists(org, is_active).page(cursor, limit)).await
     }
 
     /// The job behind a tracking link, while the link lasts.
@@ -175,7 +194,9 @@ impl Change<'_> {
     }
 
     async fn offer(&mut self, job: &mut Job, chain: Option<&ChainId>) -> Result<()> {
-        job.move_to(JobStatus::Dispatched, self.tx.now).map_err(Rejection::Job)?;
+        if job.status() != JobStatus::InProgress {
+            job.move_to(JobStatus::Dispatched, self.tx.now).map_err(Rejection::Job)?;
+        }
         let settings = self.settings.clone();
         let mut chain = match chain.or(settings.jobs.chain.as_ref()) {
             Some(id) => settings.chain(id),
@@ -244,7 +265,12 @@ impl Change<'_> {
         offer: &Case,
         is_done: bool,
     ) -> Result<()> {
-        if before.holder() == offer.holder() {
+        let has_passed = |id: &OperatorId| {
+            offer.seats().get(id).is_some_and(|seat| !seat.is_open() && seat.knows_the_case())
+        };
+        if before.holder() == offer.holder()
+            && !before.seats().iter().any(|(id, seat)| seat.is_open() && has_passed(id))
+        {
             return Ok(());
         }
         let Some(stored) = self.tx.get::<Job>(&job_key(&self.org, id)).await? else {
@@ -254,7 +280,10 @@ impl Change<'_> {
         if is_done {
             job.complete(self.tx.now);
         } else if offer.status() != Status::Closed {
-            job.operator = offer.holder().cloned();
+            job.operator = offer
+                .holder()
+                .cloned()
+                .or(job.operator.filter(|named| before.holder().is_none() && !has_passed(named)));
         }
         self.save_job(Some(&stored), &job).await
     }

@@ -21,8 +21,8 @@ pub(super) fn job_key(org: &OrgId, id: &JobId) -> Key {
     Key::state(format!("job#{org}#{id}"), "job")
 }
 
-pub(super) fn job_list(org: &OrgId) -> Listing {
-    Listing::new("jobs", org)
+pub(crate) fn job_lists(org: &OrgId, is_active: Option<bool>) -> Listing {
+    Listing::open_or_ended("jobs", org, is_active)
 }
 
 impl Record for Job {
@@ -37,7 +37,10 @@ impl Record for Job {
     }
 
     fn listed(&self) -> Option<IndexKey> {
-        Some(job_list(&self.org).place(self.created_at, &self.key()))
+        Some(
+            job_lists(&self.org, Some(self.status().is_active()))
+                .place(self.created_at, &self.key()),
+        )
     }
 }
 

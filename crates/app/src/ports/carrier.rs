@@ -5,7 +5,7 @@ use baton_core::{
     address::Address,
     compose::Content,
     id::{MessageId, Sid},
-    inbound::RemoteMedia,
+    inbound::{Arrival, RemoteMedia},
     outbound::{Outcome, Route},
     settings::Channel,
 };
@@ -31,6 +31,15 @@ pub struct Trace {
     pub outcome: Outcome,
 }
 
+/// An incoming text in the carrier's own records. Its attachments are only counted.
+#[derive(Clone, Debug)]
+pub struct Listed {
+    pub arrival: Arrival,
+    /// To the second.
+    pub at: Timestamp,
+    pub attachments: usize,
+}
+
 #[async_trait]
 pub trait Carrier: Send + Sync {
     /// Whether the channel has credentials.
@@ -48,6 +57,13 @@ pub trait Carrier: Send + Sync {
         to: &Address,
         since: Timestamp,
     ) -> Result<Vec<Trace>, PortError>;
+
+    /// Everything that the channel has received since then, oldest first.
+    async fn received(&self, channel: &Channel, since: Timestamp)
+    -> Result<Vec<Listed>, PortError>;
+
+    /// Where a text's `count` attachments are. Any that cannot be found has an empty URL.
+    async fn media_of(&self, channel: &Channel, sid: &Sid, count: usize) -> Vec<RemoteMedia>;
 
     async fn download(
         &self,

@@ -23,5 +23,5 @@ pub trait Mailer: Send + Sync {
 /// A service that takes a finished MIME message.
 #[async_trait]
 pub trait MimeSender: Send + Sync {
-    async fn send(&self, from: &str, to: &str, mime: Vec<u8>) -> Result<(), MailError>;
+    async fn send(&self, from: &str, email: &Email, mime: Vec<u8>) -> Result<(), MailError>;
 }

@@ -8,14 +8,14 @@ mod store;
 use std::{collections::BTreeMap, sync::Arc, time::Instant};
 
 use async_trait::async_trait;
-pub use carrier::{Carrier, Sending, Trace};
+pub use carrier::{Carrier, Listed, Sending, Trace};
 use jiff::{SignedDuration, Timestamp};
 pub use mail::{Envelope, Mailer, MimeSender};
 use secrecy::SecretString;
 use serde::{Deserialize, Serialize};
 pub use store::{
-    Condition, Index, IndexEntry, IndexKey, Item, Key, MAX_ITEM_BYTES, MAX_WRITES, Range, Store,
-    StoreError, Table, Write, check_limits,
+    Condition, Index, IndexEntry, IndexKey, Item, Key, MAX_ITEM_BYTES, MAX_WRITES, Range, Scan,
+    Store, StoreError, Table, Write, check_limits,
 };
 
 pub use self::http::{Http, HttpCall, HttpError};
@@ -117,8 +117,17 @@ pub enum Download {
 #[async_trait]
 pub trait Files: Send + Sync {
     async fn put(&self, name: &str, file: File) -> Result<(), PortError>;
-    async fn download(&self, name: &str, content_type: &str)
-    -> Result<Option<Download>, PortError>;
+    async fn get(&self, name: &str) -> Result<Option<Vec<u8>>, PortError>;
+    async fn download(
+        &self,
+        name: &str,
+        content_type: &str,
+    ) -> Result<Option<Download>, PortError> {
+        Ok(self
+            .get(name)
+            .await?
+            .map(|bytes| Download::File(File { content_type: content_type.to_owned(), bytes })))
+    }
     /// Succeeds if the file is already gone.
     async fn delete(&self, name: &str) -> Result<(), PortError>;
 }

@@ -3,6 +3,7 @@
 use std::{collections::BTreeSet, fmt};
 
 use async_trait::async_trait;
+use baton_core::id::OrgId;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -90,6 +91,11 @@ pub struct Item {
 }
 
 impl Item {
+    /// Most keys have the organization's id second. Those that a stranger's request must find,
+    /// such as a channel's or a link's, have it in the record instead.
+    pub fn belongs_to(&self, org: &OrgId) -> bool {
+        self.data["org"].as_str().or(self.key.pk.split('#').nth(1)) == Some(org.as_str())
+    }
     /// The size by DynamoDB's rules, erring high.
     pub fn bytes(&self) -> usize {
         let index =
@@ -216,6 +222,15 @@ pub trait Store: Send + Sync {
     async fn query(&self, range: &Range) -> Result<Vec<Item>, StoreError>;
     async fn query_index(&self, index: Index, range: &Range)
     -> Result<Vec<IndexEntry>, StoreError>;
+    /// Every item of both tables, as of one instant where the store can do that. It is for
+    /// commands such as backups, and never for a request.
+    fn scan(&self) -> Box<dyn Scan + '_>;
+}
+
+#[async_trait]
+pub trait Scan: Send {
+    /// A page may be empty and not be the last.
+    async fn next_page(&mut self) -> Result<Option<Vec<Item>>, StoreError>;
 }
 
 /// Refuses what DynamoDB would.

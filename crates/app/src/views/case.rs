@@ -17,7 +17,7 @@ pub struct CaseView {
     pub code: String,
     /// `escalating`, `taken`, `unanswered` or `closed`.
     pub state: &'static str,
-    /// `conversation`, `relay` for an app's own text, or `offer` for a job.
+    /// `conversation`, `relay` for an app's own text, `offer` for a job, or `task`.
     pub kind: &'static str,
     pub channel_id: String,
     pub customer: Option<String>,

@@ -8,7 +8,7 @@ use attributes::{Attributes, text};
 use aws_config::SdkConfig;
 use aws_sdk_dynamodb::{Client, types::AttributeValue};
 use baton_app::ports::{
-    Index, IndexEntry, Item, Key, Range, Store, StoreError, Table, Write, check_limits, timed,
+    Index, IndexEntry, Item, Key, Range, Scan, Store, StoreError, Table, Write, check_limits, timed,
 };
 
 use crate::failed;
@@ -17,6 +17,13 @@ pub struct DynamoStore {
     client: Client,
     state: String,
     directory: String,
+}
+
+struct Scanning<'a> {
+    store: &'a DynamoStore,
+    /// Those still to be read, the current one last.
+    tables: Vec<Table>,
+    start: Option<Attributes>,
 }
 
 impl DynamoStore {
@@ -90,7 +97,31 @@ impl DynamoStore {
 }
 
 #[async_trait]
+impl Scan for Scanning<'_> {
+    async fn next_page(&mut self) -> Result<Option<Vec<Item>>, StoreError> {
+        let Some(&table) = self.tables.last() else { return Ok(None) };
+        let request =
+            self.store.client.scan().table_name(self.store.table(table)).consistent_read(true);
+        let page =
+            timed("dynamodb.Scan", request.set_exclusive_start_key(self.start.take()).send()).await;
+        let page = page.map_err(|error| failed("dynamodb.Scan", error))?;
+        self.start = page.last_evaluated_key;
+        self.tables.pop_if(|_| self.start.is_none());
+        Ok(Some(
+            page.items.into_iter().flatten().map(|item| attributes::to_item(table, item)).collect(),
+        ))
+    }
+}
+
+#[async_trait]
 impl Store for DynamoStore {
+    fn scan(&self) -> Box<dyn Scan + '_> {
+        Box::new(Scanning {
+            store: self,
+            tables: vec![Table::State, Table::Directory],
+            start: None,
+        })
+    }
     async fn get(&self, key: &Key) -> Result<Option<Item>, StoreError> {
         let request =
             self.client.get_item().table_name(self.table(key.table)).consistent_read(true);

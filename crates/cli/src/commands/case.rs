@@ -127,7 +127,7 @@ pub(crate) fn print_timeline(settings: &Settings, detail: &CaseDetail) -> Result
     let holder = case.operator.as_ref().map(|id| format!(" by {id}")).unwrap_or_default();
     let (from, opened) =
         (case.customer.as_deref().unwrap_or("an app"), local(settings, case.opened_at, "%Y-%m-%d"));
-    output::line(output::harmless(&format!(
+    output::line(sms::harmless(&format!(
         "Case #{} from {from}, opened {opened}: {}{holder}\n",
         case.code, case.state
     )))?;

@@ -7,7 +7,7 @@ use baton_settings::{Problem, Problems};
 use baton_twilio::Credentials;
 
 use crate::{
-    deployment::{Environment, Target},
+    deployment::{Aws, Environment, Target},
     output,
 };
 
@@ -105,7 +105,7 @@ async fn push(organizations: &[Settings], target: &Target) -> Result<()> {
     for settings in organizations {
         deployment.app.directory().save(settings).await?;
         output::line(format_args!("Stored the settings of {}.", settings.organization.id))?;
-        let Some((_, secrets)) = &deployment.aws else { continue };
+        let Some(Aws { secrets, .. }) = &deployment.aws else { continue };
         let changes = secrets_for(settings, &Environment::read().secrets);
         if !changes.is_empty() {
             let names = changes.keys().cloned().collect::<Vec<_>>().join(", ");

@@ -1,11 +1,15 @@
 //! One module for each subcommand.
 
 pub(crate) mod audit;
+pub(crate) mod backup;
 pub(crate) mod case;
 pub(crate) mod chain;
 pub(crate) mod config;
 pub(crate) mod customer;
 pub(crate) mod demo;
+pub(crate) mod digest;
+pub(crate) mod dlq;
+pub(crate) mod email;
 pub(crate) mod key;
 pub(crate) mod report;
 pub(crate) mod serve;

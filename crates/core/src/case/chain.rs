@@ -86,7 +86,9 @@ impl Decision<'_> {
     pub(super) fn relay_to_step(&mut self, turn: &Turn) {
         let step = self.case.about.chain.steps.get(self.case.step_at(turn.position) - 1);
         let Some(via) = step.map(|step| step.via).filter(|via| *via != Via::Call) else { return };
-        for operator in turn.live_sends.keys() {
+        let behind: Vec<_> =
+            turn.live_sends.keys().filter(|operator| self.has_unseen(operator)).collect();
+        for operator in behind {
             self.record(Action::Relayed, Some(operator), "is being alerted");
             self.alert(operator, via);
         }

@@ -10,10 +10,17 @@ impl Decision<'_> {
     pub(super) fn receive(&mut self, said: Said) {
         let wants_answer = said.wants_answer;
         self.case.transcript.push(said);
-        let state = self.case.state.clone();
-        let reason = if state == State::New { "opens the case" } else { "joins the open case" };
+        let reason = if self.case.is_new() { "opens the case" } else { "joins the open case" };
         self.record_in_step(None, Action::Received, None, reason);
-        match state {
+        self.case.last_text_at = self.now;
+        if self.case.burst.admit(self.now) {
+            self.relay(wants_answer);
+        }
+    }
+
+    /// Passes on the texts that whoever should have them has not seen.
+    pub(super) fn relay(&mut self, wants_answer: bool) {
+        match self.case.state.clone() {
             State::New => {
                 self.start_chain(None);
                 if self.channel().is_some_and(|it| it.first_answer) && !self.case.told_after_hours {
@@ -31,6 +38,9 @@ impl Decision<'_> {
         let holder = &hold.holder;
         if let Some(absence @ (Absence::OptedOut | Absence::Removed)) = self.absence(holder) {
             return self.holder_unreachable(holder, absence.to_string());
+        }
+        if !self.has_unseen(holder) {
+            return;
         }
         self.record(Action::Relayed, Some(holder), "holds the case");
         self.follow_up(holder, Phrase::FollowUp, &[]);
@@ -50,7 +60,7 @@ impl Decision<'_> {
             self.hand_to(by, Action::Taken, "said OK");
             let phrase = match self.case.about.subject {
                 Subject::Conversation => Phrase::Yours,
-                Subject::Relay => Phrase::RelayYours,
+                Subject::Relay | Subject::Task(_) => Phrase::RelayYours,
                 Subject::Offer(_) => Phrase::OfferYours,
             };
             self.notify(by, phrase, &[]);
@@ -77,6 +87,7 @@ impl Decision<'_> {
             return Err(Refusal::NobodyToAnswer);
         }
         self.send_to_customer(Purpose::Reply { by: by.clone(), coded }, content);
+        self.send_bundle();
         if let Some(holder) = self.case.holder().cloned() {
             self.hold(&holder, Chase::Close);
         } else if let Some(by) = &by {
@@ -89,6 +100,7 @@ impl Decision<'_> {
             (_, false) => "holds only this case",
         };
         self.record(Action::Replied, by.as_ref(), reason);
+        self.case.last_text_at = self.now;
         self.case.transcript.mark_answered();
         Ok(())
     }
@@ -182,6 +194,7 @@ impl Decision<'_> {
         {
             return Err(Refusal::NotHolder);
         }
+        self.send_bundle();
         if let Some(by) = by {
             self.seat(by, Standing::ClosedByThem);
             self.notify(by, Phrase::Closed, &[]);
@@ -195,7 +208,7 @@ impl Decision<'_> {
     pub(super) fn close(&mut self, by: Option<&OperatorId>, reason: &str) {
         self.release_seats(None);
         self.record(Action::Closed, by, reason);
-        self.case.state = State::Closed { at: self.now };
+        (self.case.state, self.case.burst.bundle_at) = (State::Closed { at: self.now }, None);
         self.case.trail.clear();
         self.case.transcript.mark_answered();
     }

@@ -7,6 +7,7 @@
 mod chain;
 mod conversation;
 mod event;
+mod flood;
 mod seat;
 mod telling;
 mod transcript;
@@ -24,7 +25,7 @@ use crate::{
     address::Address,
     code::Code,
     history::{Action, Entry},
-    id::{CaseId, ChannelId, JobId, OperatorId, OrgId},
+    id::{CaseId, ChannelId, JobId, OperatorId, OrgId, TaskId},
     roster::Roster,
     settings::{Chain, Settings},
     time::after,
@@ -51,6 +52,8 @@ pub enum Subject {
     /// An app's own text.
     Relay,
     Offer(JobId),
+    /// A critical task.
+    Task(TaskId),
 }
 
 impl Subject {
@@ -59,6 +62,7 @@ impl Subject {
             Self::Conversation => "conversation",
             Self::Relay => "relay",
             Self::Offer(_) => "offer",
+            Self::Task(_) => "task",
         }
     }
 }
@@ -114,6 +118,9 @@ pub struct Case {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     ran_out: bool,
     transcript: Transcript,
+    /// When the customer or a person last wrote.
+    last_text_at: Timestamp,
+    burst: flood::Burst,
     seats: BTreeMap<OperatorId, Seat>,
     /// Counts the steps begun, so that a late failure cannot move a later step.
     turns: u32,
@@ -189,6 +196,8 @@ impl Case {
     /// A case that starts its chain with the first [`Event::Text`].
     pub fn open(about: Opening) -> Self {
         Self {
+            last_text_at: about.opened_at,
+            burst: flood::Burst::new(about.opened_at),
             about,
             state: State::New,
             first_take: None,
@@ -230,6 +239,10 @@ impl Case {
 
     /// When the case next needs a tick.
     pub fn timer(&self) -> Option<Timestamp> {
+        self.state_timer().into_iter().chain(self.burst.bundle_at).min()
+    }
+
+    fn state_timer(&self) -> Option<Timestamp> {
         match &self.state {
             State::Alerting(turn) => Some(turn.deadline),
             State::AfterHours { look_at, .. } => Some(*look_at),
@@ -313,6 +326,19 @@ impl Case {
         self.transcript.count()
     }
 
+    pub fn last_text_at(&self) -> Timestamp {
+        self.last_text_at
+    }
+
+    pub fn latest_words(&self) -> &str {
+        self.transcript.latest_words()
+    }
+
+    /// Whether the customer has written something since the last reply that calls for one.
+    pub fn awaits_reply(&self) -> bool {
+        self.is_conversation() && self.status() != Status::Closed && self.transcript.awaits_reply()
+    }
+
     /// The words with which the case began.
     pub fn first_words(&self) -> &str {
         self.transcript.first_words()
@@ -334,7 +360,10 @@ struct Decision<'a> {
 
 impl Decision<'_> {
     fn tick(&mut self) {
-        if self.case.timer().is_none_or(|timer| timer > self.now) {
+        if self.case.burst.bundle_at.is_some_and(|at| at <= self.now) {
+            self.send_bundle();
+        }
+        if self.case.state_timer().is_none_or(|timer| timer > self.now) {
             return;
         }
         match self.case.state.clone() {

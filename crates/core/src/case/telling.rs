@@ -43,6 +43,7 @@ impl<'a> Decision<'a> {
                     Subject::Conversation => Phrase::Alert,
                     Subject::Relay => Phrase::Relay,
                     Subject::Offer(_) => Phrase::Offer,
+                    Subject::Task(_) => Phrase::Task,
                 };
                 let content = self.quote(operator, phrase, &[]);
                 self.text(purpose, &content)

@@ -12,8 +12,10 @@ use crate::{
     wording::{Phrase, Wording},
 };
 
-const MOST_TEXTS: usize = 60;
-const MOST_BYTES: usize = 80_000;
+const MOST_TEXTS: usize = 400;
+/// What is kept of a flood's words beyond its first texts: about three messages' worth.
+const MOST_LATER_BYTES: usize = 4500;
+const MOST_BYTES: usize = 60_000;
 /// When the excerpt is full, these first texts stay and the ones after them make room.
 const FIRST_KEPT: usize = 10;
 /// After a reply, the first text and this many of the latest stay as background.
@@ -87,6 +89,16 @@ impl Transcript {
         self.texts.first().map_or("", |(_, said)| &said.content.body)
     }
 
+    pub(super) fn latest_words(&self) -> &str {
+        self.texts.last().map_or("", |(_, said)| &said.content.body)
+    }
+
+    pub(super) fn awaits_reply(&self) -> bool {
+        self.texts.iter().any(|(number, said)| {
+            *number > self.answered && said.wants_answer && !phrases::is_closing(&said.content.body)
+        })
+    }
+
     pub(super) fn latest_message(&self) -> Option<MessageId> {
         self.texts.last().and_then(|(_, said)| said.message.clone())
     }
@@ -100,7 +112,9 @@ impl Transcript {
     }
 
     fn is_overfull(&self) -> bool {
-        self.texts.len() > MOST_TEXTS
+        let later = self.texts.iter().skip(FIRST_KEPT).map(|(_, said)| said.content.body.len() + 1);
+        (self.texts.len() > FIRST_KEPT + 1 && later.sum::<usize>() > MOST_LATER_BYTES)
+            || self.texts.len() > MOST_TEXTS
             || self.texts.iter().map(|(_, said)| said.bytes()).sum::<usize>() > MOST_BYTES
     }
 

@@ -133,7 +133,7 @@ fn command(body: &str, operators: &[Operator]) -> Option<Command> {
                 .filter(|(_, rest)| !rest.starts_with(char::is_alphanumeric))?
                 .1
                 .trim();
-            let is_minutes = tokens.len() == 3 && is_number(time);
+            let is_minutes = tokens.len() == 3 && is_number(time) && time.len() <= 2;
             let until =
                 if is_minutes { Until::parse(&format!("{time}m")) } else { Until::parse(rest) };
             until.map(|until| Command::Eta(code.to_owned(), until))
@@ -195,6 +195,7 @@ mod tests {
             phone: Address::new("+12025550103"),
             whatsapp: None,
             email: None,
+            slack: None,
             schedule: Schedule::default(),
         };
         read(body, &[operator])

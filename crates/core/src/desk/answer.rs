@@ -8,6 +8,7 @@ use crate::{
     code::Code,
     compose::Content,
     failure::Cause,
+    letters::Letter,
     settings::Settings,
     sms, time,
     wording::Phrase,
@@ -25,6 +26,14 @@ pub enum Answer {
     /// Asks for a command again, with one of these codes.
     WhichCase(&'static str, Vec<Code>),
     KeptExpired(Content),
+    /// Their text was too old to act on.
+    Stale(Content),
+    /// What the owner could not be emailed.
+    ForOwner(Letter),
+    /// The job that they hold has changed, and is now this.
+    JobChanged(Code, String),
+    JobCancelled(Code),
+    EtaUnclear(Code),
     NoCase,
     NothingOpen,
     UnknownCode(String),
@@ -79,6 +88,13 @@ impl Answer {
                 )
             }
             Self::KeptExpired(content) => say(Phrase::KeptExpired, &[("text", &excerpt(content))]),
+            Self::Stale(content) => say(Phrase::Stale, &[("text", &excerpt(content))]),
+            Self::ForOwner(letter) => {
+                let detail = if letter.html.is_some() { "" } else { &letter.text };
+                let text =
+                    sms::shorten(&sms::one_line(&format!("{}. {detail}", letter.subject)), 600);
+                return (letter.code, say(Phrase::ForOwner, &[("text", &text)]));
+            }
             Self::NoCase => say(Phrase::NoCase, &[]),
             Self::List if !open.is_empty() => list(settings, &open),
             Self::List | Self::NothingOpen => say(Phrase::NothingOpen, &[]),
@@ -118,6 +134,11 @@ impl Answer {
                     }
                 };
             }
+            Self::JobChanged(code, text) => {
+                return about(code, Phrase::OfferChanged, &[("text", text)]);
+            }
+            Self::JobCancelled(code) => return about(code, Phrase::OfferCancelled, &[]),
+            Self::EtaUnclear(code) => return about(code, Phrase::EtaUnclear, &[]),
             Self::JobStarted(code) => return about(code, Phrase::JobStarted, &[]),
             Self::JobArriving(code, at) => {
                 return about(

@@ -6,7 +6,7 @@ use super::{Answer, Desk, RECENT, Slip};
 use crate::{
     case::{Event, Standing},
     code::Code,
-    command::{self, Command, Reading},
+    command::{self, Command, Reading, Until},
     compose::Content,
     id::OperatorId,
     inbound::Inbound,
@@ -14,12 +14,13 @@ use crate::{
     reaction::Reaction,
     roster::Off,
     settings::Settings,
-    time::after,
+    time::{after, hours, minutes},
 };
 
 /// Everything that bears on the meaning of one text.
 pub struct Scene<'a> {
     pub settings: &'a Settings,
+    pub now: Timestamp,
     pub inbound: &'a Inbound,
     pub desk: &'a Desk,
     pub slips: &'a [Slip],
@@ -98,7 +99,21 @@ impl Request {
     }
 }
 
+/// By then, what the operator saw when they wrote may no longer hold.
+const STALE_AFTER: jiff::SignedDuration = minutes(10);
+
 pub fn interpret(scene: &Scene<'_>) -> Intent {
+    match read(scene) {
+        // The carrier acted on these at once, however late Baton hears of them.
+        intent @ (Intent::OptOut | Intent::OptIn | Intent::Ignore(_)) => intent,
+        _ if scene.now > after(scene.written_at(), STALE_AFTER) => {
+            Intent::Answer(Answer::Stale(scene.content(&scene.inbound.arrival.body)))
+        }
+        intent => intent,
+    }
+}
+
+fn read(scene: &Scene<'_>) -> Intent {
     let (arrival, body) = (&scene.inbound.arrival, &scene.inbound.arrival.body);
     let reading = command::read(body, &scene.settings.operators);
     if let Reading::Coded(digits, words) = &reading {
@@ -131,7 +146,7 @@ fn with_code(digits: &str, then: impl FnOnce(Code) -> Intent) -> Intent {
 
 impl Scene<'_> {
     fn written_at(&self) -> Timestamp {
-        self.inbound.received_at
+        self.inbound.written_at()
     }
 
     /// `words`, with whatever else came in the text.
@@ -154,7 +169,12 @@ impl Scene<'_> {
             Standing::Holding | Standing::Released => {
                 after(slip.seat.touched_at, RECENT) > self.written_at()
             }
-            Standing::ClosedByThem | Standing::Awaited | Standing::Uninvolved => false,
+            // A text that is routed late may have been written before they closed it.
+            Standing::ClosedByThem => {
+                slip.seat.touched_at > self.written_at()
+                    && self.inbound.arrival.written_at.is_some()
+            }
+            Standing::Awaited | Standing::Uninvolved => false,
         })
     }
 
@@ -229,12 +249,18 @@ impl Scene<'_> {
             Command::Go(digits) => {
                 with_code(&digits, |code| Intent::OnJob(code, Progress::Started))
             }
-            Command::Eta(digits, until) => match until
-                .resolve(self.written_at(), self.settings.zone())
-            {
-                Some(at) => with_code(&digits, |code| Intent::OnJob(code, Progress::Arriving(at))),
-                None => Intent::Answer(Answer::Help),
-            },
+            Command::Eta(digits, until) => {
+                match until.resolve(self.written_at(), self.settings.zone()) {
+                    // A time that has just passed would come round again tomorrow.
+                    Some(at)
+                        if !matches!(until, Until::Clock { day: None, .. })
+                            || at < after(self.written_at(), hours(11)) =>
+                    {
+                        with_code(&digits, |code| Intent::OnJob(code, Progress::Arriving(at)))
+                    }
+                    _ => with_code(&digits, |code| Intent::Answer(Answer::EtaUnclear(code))),
+                }
+            }
             Command::List => Intent::Answer(Answer::List),
             Command::Help => Intent::Answer(Answer::Help),
             Command::On => Intent::SetOff(None),

@@ -310,6 +310,22 @@ impl Outbound {
             (Some(failure), Some(Report::Failed(failure)), None);
     }
 
+    /// The same message with an attempt of unknown outcome at `since`, if it is a customer's that
+    /// another copy of this record may have sent.
+    pub fn doubted(mut self, since: Timestamp) -> Option<Self> {
+        self.next.filter(|(step, _)| {
+            self.is_for_customer() && matches!(step, Step::Send | Step::WaitInLine)
+        })?;
+        let route = Route {
+            channel: self.draft.channel.clone(),
+            to: self.draft.to.clone(),
+            form: Form::Text,
+        };
+        self.attempts.push(Attempt { at: since, route, sid: None, outcome: Outcome::Unknown });
+        self.next = Some((Step::Settle, since));
+        Some(self)
+    }
+
     /// Drops an alert that nobody needs any more.
     pub fn withdraw(&mut self) {
         self.fail(self.last_failure().unwrap_or(Cause::Expired.into()));

@@ -52,7 +52,7 @@ impl Function {
                 &stack.public_url,
             )),
             mailer: Arc::new(baton_mail::PostOffice {
-                ses: Arc::new(baton_aws::Ses::new(config)),
+                ses: Arc::new(stack.ses(config)),
                 secrets,
                 folder: None,
                 from: stack.mail_from.clone(),

@@ -44,6 +44,13 @@ async fn handle(app: &App, trigger: Trigger) -> Result<SqsBatchResponse, Error> 
 
 async fn work(app: &App, record: &SqsMessage) -> Result<(), Error> {
     let body = record.body.as_deref().unwrap_or_default();
-    let wake: Wake = serde_json::from_str(body).map_err(|_| "the queue record is not a wake")?;
-    Ok(app.work(&wake).await?)
+    if let Ok(wake) = serde_json::from_str::<Wake>(body) {
+        return Ok(app.work(&wake).await?);
+    }
+    for bounce in
+        baton_aws::bounces_in(body).ok_or("the queue record is neither a wake nor from SES")?
+    {
+        app.record_bounce(&bounce).await?;
+    }
+    Ok(())
 }

@@ -13,12 +13,13 @@ use async_trait::async_trait;
 use baton_app::{
     db::FORMAT,
     ports::{
-        Index, IndexEntry, Item, Key, PortError, Range, Store, StoreError, Write, check_limits,
+        Index, IndexEntry, Item, Key, PortError, Range, Scan, Store, StoreError, Write,
+        check_limits,
     },
 };
 use jiff::Timestamp;
 use rusqlite::Connection;
-use tokio::sync::Semaphore;
+use tokio::sync::{Semaphore, mpsc};
 use writer::{Job, Writer};
 
 use crate::FolderError;
@@ -29,6 +30,9 @@ const BUSY_TIMEOUT: Duration = Duration::from_secs(5);
 
 #[derive(Clone)]
 pub struct SqliteStore(Arc<Shared>);
+
+/// The pages of one statement, which sees the database as it was when it began.
+struct Snapshot(mpsc::Receiver<rusqlite::Result<Vec<Item>>>);
 
 struct Shared {
     path: PathBuf,
@@ -104,7 +108,25 @@ impl SqliteStore {
 }
 
 #[async_trait]
+impl Scan for Snapshot {
+    async fn next_page(&mut self) -> Result<Option<Vec<Item>>, StoreError> {
+        self.0.recv().await.transpose().map_err(unavailable)
+    }
+}
+
+#[async_trait]
 impl Store for SqliteStore {
+    fn scan(&self) -> Box<dyn Scan + '_> {
+        let ((sender, receiver), path) = (mpsc::channel(2), self.0.path.clone());
+        tokio::task::spawn_blocking(move || {
+            let scanned = connect(&path).and_then(|connection| {
+                rows::scan(&connection, |page| sender.blocking_send(Ok(page)).is_ok())
+            });
+            // If nobody is listening any more, nobody needs the error.
+            let _ = scanned.map_err(|error| sender.blocking_send(Err(error)));
+        });
+        Box::new(Snapshot(receiver))
+    }
     async fn get(&self, key: &Key) -> Result<Option<Item>, StoreError> {
         let key = key.clone();
         self.read(move |connection| rows::get(connection, &key)).await

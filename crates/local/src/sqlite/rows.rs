@@ -59,6 +59,21 @@ pub(super) fn query(connection: &Connection, range: &Range) -> Result<Vec<Item>>
     select(connection, COLUMNS, ("pk", "sk"), range, |row| item(range.table, row))
 }
 
+/// Hands `take` every item, a page at a time, for as long as it returns true.
+pub(super) fn scan(connection: &Connection, mut take: impl FnMut(Vec<Item>) -> bool) -> Result<()> {
+    let mut statement =
+        connection.prepare(&format!("SELECT {COLUMNS}, tbl = 'state' FROM items"))?;
+    let mut items = statement.query_map([], |row| {
+        item(if row.get(11)? { Table::State } else { Table::Directory }, row)
+    })?;
+    loop {
+        let page: Vec<Item> = items.by_ref().take(200).collect::<Result<_>>()?;
+        if page.is_empty() || !take(page) {
+            return Ok(());
+        }
+    }
+}
+
 pub(super) fn query_index(
     connection: &Connection,
     index: Index,

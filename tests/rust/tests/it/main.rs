@@ -4,9 +4,15 @@
 
 mod alerts;
 mod api;
+mod backups;
 mod calls;
+mod catch_up;
 mod chain;
 mod commands;
+mod damage;
+mod digests;
+mod email_queue;
+mod floods;
 mod holding;
 mod media;
 mod opt_outs;
@@ -17,6 +23,7 @@ mod replies;
 mod reply_delivery;
 mod settings;
 mod shifts;
+mod simulation;
 mod stores;
 mod webhook;
 mod whatsapp;

@@ -38,6 +38,8 @@ async fn a_client_that_follows_the_cursor_gets_each_event_once() {
     let before = world.app.now();
     assert_eq!(api.get(format!("/v1/events?wait=20&after={cursor}")).await["items"], json!([]));
     assert_eq!((world.app.now() - before).as_secs(), 20);
+    let ahead = format!("/v1/events?after=9{cursor}");
+    assert_eq!(api.error("GET", ahead, Value::Null).await, "410 CURSOR_EXPIRED");
     world.outage(days(91)).await;
     assert_eq!(
         api.error("GET", format!("/v1/events?after={cursor}"), Value::Null).await,
@@ -88,13 +90,12 @@ async fn a_webhook_is_retried_over_a_day_and_can_be_replayed() {
     status.store(204, Ordering::Relaxed);
     api.post(format!("{log}/{}/replay", delivery["id"].as_str().unwrap()), Value::Null).await;
     assert_eq!(api.get(&log).await["items"][0]["state"], "succeeded");
-    let requests = world.internet.requests.lock().unwrap();
+    let requests = world.internet.requests_to("app.example.com");
     assert!(
         requests.len() == 10
             && requests
                 .iter()
-                .all(|(_, it)| it.headers()["webhook-id"]
-                    == delivery["event"]["id"].as_str().unwrap())
+                .all(|it| it.headers()["webhook-id"] == delivery["event"]["id"].as_str().unwrap())
     );
 }
 

@@ -29,7 +29,7 @@ async fn a_job_is_offered_along_the_chain_and_run_by_text() {
     world.expect(CUSTOMER, "is under way");
     world.text(SECONDARY, format!("ETA {code} 20")).await;
     world.expect(SECONDARY, "Arrival is set to Wed 9:25 AM");
-    world.expect(CUSTOMER, "should arrive Wed 9:25 AM");
+    world.expect(CUSTOMER, "should arrive Wed Jan 6, 9:25 AM PST");
     world.text(SECONDARY, "Done").await;
     world.expect(SECONDARY, "is closed");
     world.expect(CUSTOMER, "is done");
@@ -118,4 +118,38 @@ async fn the_tracking_page_shows_the_job_and_nothing_internal_until_it_expires()
     world.outage(hours(25)).await;
     assert_eq!(world.get(link).await.status, 404);
     assert!(world.get("/track").await.text().contains("text the business and ask"));
+}
+
+#[tokio::test]
+async fn whoever_holds_a_job_hears_of_each_change_to_it() {
+    let world = World::new().await;
+    let api = world.admin().await;
+    let created =
+        api.post("/v1/jobs", with(with(job(), "operator", "secondary"), "dispatch", true)).await;
+    let (job, code) = (path("jobs", &created), world.expect_alert(SECONDARY, "Job for"));
+    world.text(SECONDARY, "PASS").await;
+    world.take_texts();
+    assert_eq!(api.get(&job).await["operator"], Value::Null);
+    world.text(PRIMARY, format!("ETA {code} 1530")).await;
+    assert!(
+        world.take_texts().iter().any(|text| text.body.ends_with("Arrival is set to Mon 3:30 PM."))
+    );
+    world.text(PRIMARY, format!("ETA {code} 8:50am")).await;
+    world.expect(PRIMARY, "Arrival was not set");
+    assert_eq!(
+        api.error("POST", format!("/v1/cases/{code}/close"), Value::Null).await,
+        "409 CASE_CONFLICT"
+    );
+
+    api.ok("PATCH", &job, json!({ "scheduled_at": "2027-02-20T07:00", "notify_customer": true }))
+        .await;
+    world.expect(CUSTOMER, "is now set for Sat Feb 20, 7:00 AM PST");
+    world.expect(PRIMARY, "has changed: 20-yard bin, 1 Main St, Sat Feb 20");
+    api.ok("PATCH", &job, json!({ "status": "cancelled" })).await;
+    world.expect(CUSTOMER, "is cancelled");
+    let told = world.take_texts();
+    assert!(
+        told.len() == 2 && told.iter().any(|text| text.body.contains("The job is cancelled")),
+        "{told:#?}"
+    );
 }

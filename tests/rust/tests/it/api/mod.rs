@@ -4,6 +4,7 @@ mod events;
 mod ground_rules;
 mod jobs;
 mod messages;
+mod tasks;
 
 use crate::prelude::*;
 

@@ -1,0 +1,124 @@
+//! A digest: what needs a person, then each conversation in a few lines.
+//!
+//! It is made from plain threads, so the relay and a phone's archive share it.
+
+mod action_items;
+mod schedule;
+mod summary;
+
+pub use action_items::action_items;
+use jiff::{Timestamp, tz::TimeZone};
+pub use schedule::Recipient;
+pub use summary::{Summary, Text, Themes, Thread, Words, summarize};
+
+/// A list, and how many more there were than it holds.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Excerpt<T> {
+    pub shown: Vec<T>,
+    pub more: usize,
+}
+
+impl<T> Default for Excerpt<T> {
+    fn default() -> Self {
+        Self { shown: Vec::new(), more: 0 }
+    }
+}
+
+impl<T> Excerpt<T> {
+    /// Adds `item` if fewer than `most` are shown, and otherwise only counts it.
+    pub fn push(&mut self, item: T, most: usize) {
+        if self.shown.len() < most {
+            self.shown.push(item);
+        } else {
+            self.more += 1;
+        }
+    }
+
+    pub fn truncate(&mut self, most: usize) {
+        self.more += self.shown.len().saturating_sub(most);
+        self.shown.truncate(most);
+    }
+
+    pub fn total(&self) -> usize {
+        self.shown.len() + self.more
+    }
+}
+
+/// One entry in a list: what it is about, and what there is to say.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Line {
+    pub title: String,
+    pub detail: String,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Digest {
+    pub title: String,
+    pub zone: TimeZone,
+    pub since: Timestamp,
+    pub until: Timestamp,
+    pub unanswered: Excerpt<Line>,
+    pub waiting: Excerpt<Line>,
+    pub failed_sends: Excerpt<Line>,
+    pub unreachable: Excerpt<Line>,
+    pub conversations: Excerpt<Summary>,
+    pub tasks: Excerpt<Line>,
+    /// The titles of open tasks of low criticality, which share one line.
+    pub small_tasks: Excerpt<String>,
+    pub jobs: Excerpt<Line>,
+    pub figures: Vec<Line>,
+    /// Where to find whatever is left out.
+    pub where_is_the_rest: String,
+}
+
+impl Digest {
+    pub fn new(
+        title: String,
+        zone: TimeZone,
+        since: Timestamp,
+        until: Timestamp,
+        where_is_the_rest: String,
+    ) -> Self {
+        let (
+            unanswered,
+            waiting,
+            failed_sends,
+            unreachable,
+            conversations,
+            tasks,
+            small_tasks,
+            jobs,
+            figures,
+        ) = Default::default();
+        Self {
+            title,
+            zone,
+            since,
+            until,
+            unanswered,
+            waiting,
+            failed_sends,
+            unreachable,
+            conversations,
+            tasks,
+            small_tasks,
+            jobs,
+            figures,
+            where_is_the_rest,
+        }
+    }
+
+    /// What needs a person, most pressing first, under its headings.
+    pub fn needs(&self) -> [(&'static str, &Excerpt<Line>); 4] {
+        [
+            ("Unanswered", &self.unanswered),
+            ("Waiting for a reply", &self.waiting),
+            ("Texts that failed", &self.failed_sends),
+            ("Operators who cannot be reached", &self.unreachable),
+        ]
+    }
+
+    pub fn needs_total(&self) -> usize {
+        self.needs().iter().map(|(_, lines)| lines.total()).sum()
+    }
+}

@@ -1,0 +1,39 @@
+//! Runs the simulation for many seeds on every core: `soak COUNT`, or one seed with `SEED=n`.
+
+use std::process::ExitCode;
+
+use baton_tests::simulation::{Tally, run};
+
+fn main() -> ExitCode {
+    let count = std::env::args().nth(1).and_then(|count| count.parse().ok()).unwrap_or(100_000);
+    let seeds = std::env::var("SEED")
+        .ok()
+        .and_then(|seed| seed.parse().ok())
+        .map_or(0..count, |seed: u64| seed..seed + 1);
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let results: Vec<_> = std::thread::scope(|scope| {
+        let share = |core| seeds.clone().skip(core).step_by(cores);
+        let threads: Vec<_> = (0..cores)
+            .map(share)
+            .map(|seeds| scope.spawn(|| seeds.map(run).collect::<Vec<_>>()))
+            .collect();
+        threads
+            .into_iter()
+            .flat_map(|thread| {
+                thread.join().unwrap_or_else(|_| vec![Err("a run panicked".to_owned())])
+            })
+            .collect()
+    });
+    let (mut total, mut failed) = (Tally::default(), 0);
+    for result in &results {
+        match result {
+            Ok(tally) => total += *tally,
+            Err(broken) => {
+                failed += 1;
+                eprintln!("{broken}");
+            }
+        }
+    }
+    println!("{total:?}\n{} passed, {failed} failed", results.len() - failed);
+    if failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}

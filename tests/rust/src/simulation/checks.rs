@@ -1,0 +1,126 @@
+//! The promises, checked mostly from the outside: by what phones and the owner's mailbox got.
+
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    sync::atomic::Ordering,
+};
+
+use baton_core::{
+    history::Action,
+    id::{MessageId, Sid},
+};
+use baton_simulator::Message;
+
+use super::{ORGANIZATIONS, Run, Tally, finish, people::OPERATORS};
+
+type Checked = Result<(), String>;
+
+fn require(holds: bool, broken: impl FnOnce() -> String) -> Checked {
+    if holds { Ok(()) } else { Err(broken()) }
+}
+
+pub(super) fn all(run: &Run) -> Result<Tally, String> {
+    let messages = run.twilio.messages(0);
+    let (written, sent): (Vec<&Message>, Vec<&Message>) =
+        messages.iter().partition(|it| it.direction == "inbound");
+    let questions: Vec<&Message> =
+        written.iter().copied().filter(|it| it.body.starts_with("<q")).collect();
+    let replies: Vec<&Message> = sent
+        .iter()
+        .copied()
+        .filter(|it| it.direction == "outbound-api" && !OPERATORS.contains(&it.to.as_str()))
+        .collect();
+    if std::env::var_os("SEED").is_some() {
+        messages.iter().for_each(|it| {
+            println!("{} {} > {} {}: {:?}", it.created_at, it.from, it.to, it.status, it.body)
+        });
+    }
+    questions.iter().try_for_each(|question| no_text_is_lost(run, question, &sent))?;
+    replies_go_once_in_order_to_their_customer(run, &replies, &written)?;
+    nothing_crosses_organizations(&sent)?;
+    let defiant = run.ports.against_opt_outs.lock().unwrap();
+    require(defiant.is_empty(), || format!("{defiant:?} was sent after an opt-out"))?;
+    Ok(Tally {
+        texts: questions.len(),
+        replies: replies.len(),
+        crashes: run.crashes,
+        faults: run.ports.struck.load(Ordering::Relaxed),
+    })
+}
+
+fn stored(
+    run: &Run,
+    text: &Message,
+) -> Result<(baton_core::id::OrgId, baton_app::views::MessageView), String> {
+    let org = &ORGANIZATIONS
+        .iter()
+        .find(|it| it.channels[0].address.as_str() == text.to)
+        .unwrap()
+        .organization
+        .id;
+    let view = finish(run.app.message(org, &MessageId::of_inbound(&Sid::new(&text.sid)))).unwrap();
+    Ok((org.clone(), view.ok_or_else(|| format!("{} was never taken in", text.body))?))
+}
+
+/// A person has had the words, and its case was answered, taken or reported unanswered.
+fn no_text_is_lost(run: &Run, question: &Message, sent: &[&Message]) -> Checked {
+    let words = &question.body;
+    let was_texted = sent.iter().any(|it| it.status == "delivered" && it.body.contains(words));
+    let was_mailed =
+        run.ports.mailbox.delivered.lock().unwrap().iter().any(|it| it.letter.text.contains(words));
+    require(was_texted || was_mailed, || format!("no person ever got {words}"))?;
+
+    let (org, view) = stored(run, question)?;
+    let case = view
+        .case_id
+        .and_then(|id| finish(run.app.case(&org, &baton_core::id::CaseId::new(id))).unwrap());
+    let entries =
+        finish(run.app.timeline(&case.ok_or_else(|| format!("{words} has no case"))?, None, 1000))
+            .unwrap()
+            .entries;
+    let is_dealt_with = |entry: &baton_core::history::Entry| match entry.action {
+        Action::Taken
+        | Action::Given
+        | Action::Replied
+        | Action::Acknowledged
+        | Action::Unanswered => true,
+        Action::Closed => entry.operator.is_some(),
+        _ => false,
+    };
+    require(
+        entries.iter().any(|entry| entry.at >= view.created_at.0 && is_dealt_with(entry)),
+        || format!("{words} was neither answered, taken nor reported"),
+    )
+}
+
+/// The order is that in which Baton got one operator's replies, since Twilio gives no other.
+fn replies_go_once_in_order_to_their_customer(
+    run: &Run,
+    replies: &[&Message],
+    written: &[&Message],
+) -> Checked {
+    let (mut seen, mut latest) = (BTreeSet::new(), BTreeMap::new());
+    for reply in replies {
+        require(reply.body.ends_with(&format!(" {}>", reply.to)), || {
+            format!("{} got {}", reply.to, reply.body)
+        })?;
+        require(seen.insert(&reply.body), || format!("{} was sent twice", reply.body))?;
+        let original = written.iter().find(|it| it.body.ends_with(&reply.body)).unwrap();
+        let received_at = stored(run, original)?.1.created_at;
+        let before = latest.insert((&original.from, &reply.from, &reply.to), received_at);
+        require(before.is_none_or(|before| before < received_at), || {
+            format!("{} was overtaken", reply.body)
+        })?;
+    }
+    Ok(())
+}
+
+fn nothing_crosses_organizations(sent: &[&Message]) -> Checked {
+    sent.iter().try_for_each(|message| {
+        let mut others =
+            ORGANIZATIONS.iter().filter(|it| it.channels[0].address.as_str() != message.from);
+        require(others.all(|other| !message.body.contains(other.organization.id.as_str())), || {
+            format!("{} sent {}", message.from, message.body)
+        })
+    })
+}

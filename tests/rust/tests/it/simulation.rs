@@ -1,0 +1,23 @@
+use baton_tests::simulation::{Tally, run};
+
+fn holds_for(seeds: std::ops::Range<u64>) {
+    let mut total = Tally::default();
+    seeds.for_each(|seed| total += run(seed).unwrap_or_else(|broken| panic!("{broken}")));
+    assert!(total.replies > 100 && total.crashes > 100, "the runs tested too little: {total:?}");
+}
+
+// In two halves, so that two cores share them.
+#[test]
+fn every_promise_holds_under_faults() {
+    holds_for(0..100);
+}
+
+#[test]
+fn every_promise_holds_under_more_faults() {
+    holds_for(100..200);
+}
+
+#[test]
+fn a_seed_replays_exactly() {
+    assert_eq!(run(7), run(7));
+}
