@@ -67,6 +67,7 @@ Globals:
         BATON_SECRET_ID: !Ref Secret
         BATON_MEDIA_BUCKET: !Ref MediaBucket
         BATON_MAIL_FROM: !Ref MailFrom
+        BATON_SES_CONFIGURATION_SET: !Ref MailConfigurationSet
         BATON_PUBLIC_URL: !If
           - HasPublicUrl
           - !Ref PublicUrl
@@ -194,6 +195,69 @@ Resources:
     Properties:
       EmailIdentity: !Ref MailFrom
 
+  # Every email names this set, so that its bounces and complaints come back to the worker.
+  MailConfigurationSet:
+    Type: AWS::SES::ConfigurationSet
+    Properties:
+      Name: !Sub ${AWS::StackName}-mail
+
+  BounceDestination:
+    Type: AWS::SES::ConfigurationSetEventDestination
+    # SES tries the topic as this is created.
+    DependsOn: BounceTopicPolicy
+    Properties:
+      ConfigurationSetName: !Ref MailConfigurationSet
+      EventDestination:
+        Name: bounces
+        Enabled: true
+        MatchingEventTypes: [bounce, complaint]
+        SnsDestination: { TopicARN: !Ref BounceTopic }
+
+  BounceTopic:
+    Type: AWS::SNS::Topic
+
+  BounceTopicPolicy:
+    Type: AWS::SNS::TopicPolicy
+    Properties:
+      Topics: [!Ref BounceTopic]
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Principal: { Service: ses.amazonaws.com }
+            Action: sns:Publish
+            Resource: !Ref BounceTopic
+            Condition:
+              StringEquals: { "aws:SourceAccount": !Ref AWS::AccountId }
+              ArnEquals:
+                aws:SourceArn: !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:configuration-set/${MailConfigurationSet}
+
+  BounceSubscription:
+    Type: AWS::SNS::Subscription
+    DependsOn: BounceQueuePolicy
+    Properties:
+      TopicArn: !Ref BounceTopic
+      Protocol: sqs
+      Endpoint: !GetAtt Queue.Arn
+      RawMessageDelivery: true
+      # SES tries the topic with a line of plain text, which would end as a dead letter.
+      FilterPolicyScope: MessageBody
+      FilterPolicy: { eventType: [Bounce, Complaint] }
+
+  BounceQueuePolicy:
+    Type: AWS::SQS::QueuePolicy
+    Properties:
+      Queues: [!Ref Queue]
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Principal: { Service: sns.amazonaws.com }
+            Action: sqs:SendMessage
+            Resource: !GetAtt Queue.Arn
+            Condition:
+              ArnEquals: { "aws:SourceArn": !Ref BounceTopic }
+
   # ---- Policies that roles share
 
   CommonPolicy:
@@ -251,7 +315,9 @@ Resources:
           # Settings may name any verified sender, and SES's sandbox checks recipients too.
           - Effect: Allow
             Action: ses:SendRawEmail
-            Resource: !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:identity/*
+            Resource:
+              - !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:identity/*
+              - !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:configuration-set/${MailConfigurationSet}
 
   # ---- The HTTP API
   # Plain resources instead of SAM's events, so that a function can know the API's URL without a cycle.
@@ -545,6 +611,72 @@ Resources:
                 Action: [s3:DeleteObject, s3:GetObject, s3:PutObject]
                 Resource: !Sub ${MediaBucket.Arn}/*
 
+  # ---- digest: queues each digest that has fallen due, for the worker to send
+
+  DigestFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: target/lambda/digest/
+      Role: !GetAtt DigestRole.Arn
+      LoggingConfig: { LogGroup: !Ref DigestLogs }
+      MemorySize: 128
+      # Runs that overlap still queue one email.
+      Timeout: 900
+      Events:
+        # Recipients choose their own local times, so the function decides what is due.
+        Clock:
+          Type: Schedule
+          Properties:
+            Schedule: rate(1 minute)
+
+  DigestLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /baton/${AWS::StackName}/digest
+      RetentionInDays: !Ref LogRetentionDays
+
+  DigestErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: The digest function crashed, timed out or returned an error.
+      AlarmActions: [!Ref AlarmTopic]
+      Namespace: AWS/Lambda
+      MetricName: Errors
+      Dimensions: [{ Name: FunctionName, Value: !Ref DigestFunction }]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 1
+      TreatMissingData: notBreaching
+
+  DigestRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement: [{ Effect: Allow, Action: "sts:AssumeRole", Principal: { Service: lambda.amazonaws.com } }]
+      Policies:
+        - PolicyName: digest
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: [logs:CreateLogStream, logs:PutLogEvents]
+                Resource: !Sub arn:${AWS::Partition}:logs:${AWS::Region}:${AWS::AccountId}:log-group:/baton/${AWS::StackName}/digest:*
+              - Effect: Allow
+                Action: [dynamodb:GetItem, dynamodb:Query]
+                Resource: [!GetAtt StateTable.Arn, !GetAtt DirectoryTable.Arn]
+              - Effect: Allow
+                Action: dynamodb:Query
+                Resource: [!Sub "${StateTable.Arn}/index/list", !Sub "${DirectoryTable.Arn}/index/list"]
+              - Effect: Allow
+                Action: [dynamodb:ConditionCheckItem, dynamodb:PutItem]
+                Resource: !GetAtt StateTable.Arn
+              - Effect: Allow
+                Action: sqs:SendMessage
+                Resource: !GetAtt Queue.Arn
+
   # ---- Alarms
   # Each function also has one for its errors. An alarm costs $0.10 a month.
 
@@ -643,6 +775,8 @@ Outputs:
     Value: !Ref Secret
   MediaBucket:
     Value: !Ref MediaBucket
+  SesConfigurationSet:
+    Value: !Ref MailConfigurationSet
   AlarmTopic:
     Value: !Ref AlarmTopic
   MailFrom:

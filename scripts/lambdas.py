@@ -12,6 +12,7 @@ PACKAGES = {
     "status": "baton-status",
     "worker": "baton-worker",
     "api": "baton-api-function",
+    "digest": "baton-digest-function",
 }
 ARCHITECTURES = ["x86_64", "arm64"]
 # The `e_machine` field of an ELF header.

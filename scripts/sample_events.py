@@ -85,12 +85,34 @@ def status_callback() -> Json:
     return from_twilio("POST /status/{proxy+}", "/status/sms/msg_sample/1", fields)
 
 
-def sqs_wake() -> Json:
-    wake = {"at": TIME, "key": {"table": "state", "pk": "case#example#case_sample", "sk": "case"}, "hops": 0}
+def wake() -> Json:
+    return {"at": TIME, "key": {"table": "state", "pk": "case#example#case_sample", "sk": "case"}, "hops": 0}
+
+
+def bounce(address: str, email_id: str) -> Json:
+    """What the configuration set publishes. Baton tags each email with its organization and id."""
+    return {
+        "eventType": "Bounce",
+        "bounce": {
+            "bounceType": "Permanent",
+            "bounceSubType": "General",
+            "bouncedRecipients": [{"emailAddress": address, "action": "failed", "status": "5.1.1"}],
+            "timestamp": TIME,
+        },
+        "mail": {
+            "timestamp": TIME,
+            "source": "baton@example.com",
+            "destination": [address],
+            "tags": {"baton-org": ["example"], "baton-email": [email_id]},
+        },
+    }
+
+
+def from_queue(body: Json) -> Json:
     record = {
         "messageId": REQUEST_ID,
         "receiptHandle": "sample",
-        "body": json.dumps(wake),
+        "body": json.dumps(body),
         "attributes": {"ApproximateReceiveCount": "1", "SentTimestamp": str(EPOCH_MS)},
         "messageAttributes": {},
         "eventSource": "aws:sqs",
@@ -100,7 +122,7 @@ def sqs_wake() -> Json:
     return {"Records": [record]}
 
 
-def schedule() -> Json:
+def schedule(rule: str) -> Json:
     return {
         "version": "0",
         "id": REQUEST_ID,
@@ -109,7 +131,7 @@ def schedule() -> Json:
         "account": AWS_ACCOUNT,
         "time": TIME,
         "region": REGION,
-        "resources": [f"arn:aws:events:{REGION}:{AWS_ACCOUNT}:rule/{STACK}-sweep"],
+        "resources": [f"arn:aws:events:{REGION}:{AWS_ACCOUNT}:rule/{STACK}-{rule}"],
         "detail": {},
     }
 
@@ -125,6 +147,7 @@ def environment() -> Json:
         "BATON_SLOW_QUEUE_URL": f"{AWS_URL}/{AWS_ACCOUNT}/{STACK}-slow-wakes",
         "BATON_SECRET_ID": f"{STACK}-credentials",
         "BATON_MEDIA_BUCKET": "no-sample-has-media",
+        "BATON_SES_CONFIGURATION_SET": f"{STACK}-mail",
         "BATON_PUBLIC_URL": f"https://{HOST}",
         "TWILIO_API_BASE_URL": TWILIO_URL,
     }
@@ -136,8 +159,10 @@ def files() -> dict[str, str]:
     documents = {
         "webhook-inbound-text.json": inbound_text(),
         "status-callback.json": status_callback(),
-        "worker-sqs-wake.json": sqs_wake(),
-        "worker-schedule.json": schedule(),
+        "worker-sqs-wake.json": from_queue(wake()),
+        "worker-ses-bounce.json": from_queue(bounce("gone@example.com", "mail_sample")),
+        "worker-schedule.json": schedule("sweep"),
+        "digest-schedule.json": schedule("digest"),
         "api-health.json": request("$default", "GET", "/health", {}),
         "env.json": environment(),
     }

@@ -1,5 +1,7 @@
 """One deployment serves the whole run. A new story asks for `stack` and some phones."""
 
+import json
+
 import pytest
 from rig import TOOLS, iam, local, privacy
 from rig.phones import PRIMARY, SECONDARY, Phone, Simulator
@@ -44,6 +46,19 @@ def stack(deployment):
     lines = [line for function in deployment.policies for line in deployment.log_lines(function)]
     assert [line for line in lines if '"level":"ERROR"' in line] == []
     assert privacy.leaks("\n".join(lines), deployment.simulator.messages()) == set()
+
+
+@pytest.fixture
+def api(stack):
+    key = stack.baton("key", "create", "--scope", "admin").strip()
+
+    def call(method, path, body=None, headers=None):
+        with local.fetch(stack.url + path, method, body, {"X-API-Key": key} | (headers or {})) as response:
+            text = response.read()
+            assert response.status < 300, f"{method} {path} answered {response.status}: {text}"
+            return json.loads(text) if text else None
+
+    return call
 
 
 @pytest.fixture

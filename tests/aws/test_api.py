@@ -9,19 +9,6 @@ from rig.phones import code_of
 
 
 @pytest.fixture
-def api(stack):
-    key = stack.baton("key", "create", "--scope", "admin").strip()
-
-    def call(method, path, body=None, headers=None):
-        with fetch(stack.url + path, method, body, {"X-API-Key": key} | (headers or {})) as response:
-            text = response.read()
-            assert response.status < 300, f"{method} {path} answered {response.status}: {text}"
-            return json.loads(text) if text else None
-
-    return call
-
-
-@pytest.fixture
 def endpoint():
     """A URL, and a queue of the events that are posted to it."""
     events = queue.Queue()

@@ -15,6 +15,8 @@ EXPECTED = {
     "webhook-inbound-text.json": ({"statusCode": 200}, "text accepted"),
     "status-callback.json": ({"statusCode": 204}, "receipt for no known message"),
     "worker-sqs-wake.json": ({"batchItemFailures": []}, "dynamodb.GetItem"),
+    "worker-ses-bounce.json": ({"batchItemFailures": []}, "dynamodb.GetItem"),
+    "digest-schedule.json": (0, "dynamodb.GetItem"),
     "worker-schedule.json": ({"batchItemFailures": []}, "swept"),
     "api-health.json": (
         {"statusCode": 200, "body": '{"status":"ok","channels":["sms","hurried"]}'},
@@ -63,7 +65,8 @@ def test_each_sample_is_answered(emulator, tmp_path, name):
     expected, logged = EXPECTED[name]
     with emulator(name.split("-")[0]) as invoke:
         answer = invoke(sample(name))
-        assert {key: answer.get(key) for key in expected} == expected, answer
+        part = {key: answer.get(key) for key in expected} if isinstance(expected, dict) else answer
+        assert part == expected, answer
 
         def is_logged():
             return any(logged in it.values() for it in json_lines((tmp_path / "function.log").open()))

@@ -43,7 +43,9 @@ def needs(call):
             return {(f"s3:{S3_ACTIONS[call.method]}", f"arn:aws:s3:::{call.path.lstrip('/')}")}
         case "ses", _:
             form = parse_qs(call.body.decode())
-            return {(f"ses:{form['Action'][0]}", arn("ses", f"identity/{form['Source'][0]}"))}
+            resources = [f"identity/{form['Source'][0]}"]
+            resources += [f"configuration-set/{it}" for it in form.get("ConfigurationSetName", [])]
+            return {(f"ses:{form['Action'][0]}", arn("ses", it)) for it in resources}
     raise AssertionError(f"add the permissions of {call.service} {operation} to {__name__}")
 
 

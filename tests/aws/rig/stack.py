@@ -35,7 +35,7 @@ class Stack:
         for line, webhook in re.findall(r"^  (\+\d+)  (http\S+)$", output, re.MULTILINE):
             self.simulator.connect(line, webhook)
         # What the owner does by following the links in SES's emails.
-        for address in (MAIL_FROM, "owner@example.com"):
+        for address in (MAIL_FROM, "owner@example.com", "secondary@example.com"):
             self.aws("ses").verify_email_identity(EmailAddress=address)
         self.policies = {function: self.watch(function) for function in self.project.functions}
         self.recorder.calls.clear()
