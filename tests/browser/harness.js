@@ -85,8 +85,8 @@ export async function startDemo(t) {
   return { batonUrl: match[1], phonesUrl: match[2] };
 }
 
-/** Runs `baton serve` on the TOML in `settings`. Returns its URL, and a way to call it as an admin. */
-export async function startServe(t, settings) {
+/** Runs `baton serve` on the TOML in `settings`. Returns its URL and folder, and ways to call it and run commands. */
+export async function startServe(t, settings, environment = {}) {
   const folder = await mkdtemp(join(tmpdir(), "baton-settings-"));
   t.after(() => rm(folder, { recursive: true, force: true }));
   const config = join(folder, "baton.toml");
@@ -97,9 +97,10 @@ export async function startServe(t, settings) {
   await once(probe.close(), "close");
 
   const args = ["serve", "--config", config, "--listen", address];
-  const { folder: cwd } = await startBaton(t, args, new RegExp(address));
+  const { folder: cwd } = await startBaton(t, args, new RegExp(address), environment);
   const options = { cwd, env: ENVIRONMENT, encoding: "utf8" };
-  const key = execFileSync(BATON, ["key", "create", "--scope", "admin"], options).trim();
+  const run = (...command) => execFileSync(BATON, command, options).trim();
+  const key = run("key", "create", "--scope", "admin");
   const url = `http://${address}`;
   const call = async (method, path, body) => {
     const headers = { "X-API-Key": key };
@@ -108,7 +109,7 @@ export async function startServe(t, settings) {
     assert.ok(response.ok, answer.message);
     return answer;
   };
-  return { url, call };
+  return { url, folder: cwd, call, run };
 }
 
 /**

@@ -7,6 +7,7 @@ import socket
 import subprocess
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from email.message import Message
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -38,9 +39,31 @@ def no_proxy(monkeypatch):
 
 
 @pytest.fixture
-def start_baton(tmp_path):
+def processes():
+    """Those that the test has started, oldest first. They end with it."""
+    started = []
+    yield started
+    for process in started:
+        process.kill()
+        process.wait()
+
+
+@pytest.fixture
+def run_baton(tmp_path):
+    """Runs a command to its end."""
+
+    def run(*arguments):
+        command = [BATON, *arguments]
+        return subprocess.run(
+            command, cwd=tmp_path, env=ENVIRONMENT, capture_output=True, text=True, timeout=PATIENCE_SECONDS
+        )
+
+    return run
+
+
+@pytest.fixture
+def start_baton(tmp_path, processes):
     """Runs `baton` for the rest of the test. Returns the first match of `ready` in its output."""
-    processes = []
 
     def start(*arguments, ready, environment=None):
         log = tmp_path / f"baton-{len(processes)}.log"
@@ -51,6 +74,8 @@ def start_baton(tmp_path):
                 env=ENVIRONMENT | (environment or {}),
                 stdout=output,
                 stderr=output,
+                # With SIGXFSZ still ignored, a limit on file size fails writes as a full disk does.
+                restore_signals=False,
             )
         processes.append(process)
         deadline = time.monotonic() + PATIENCE_SECONDS
@@ -60,10 +85,7 @@ def start_baton(tmp_path):
             time.sleep(0.02)
         return match
 
-    yield start
-    for process in processes:
-        process.kill()
-        process.wait()
+    return start
 
 
 @dataclass
@@ -73,6 +95,7 @@ class Served:
     url: str
     key: str
     phones_url: str
+    start_again: Callable[[], object]
 
     def call(self, method, path, body=None):
         response = requests.request(
@@ -87,49 +110,56 @@ class Served:
             f"{self.phones_url}/api/messages", json=text, timeout=PATIENCE_SECONDS
         ).raise_for_status()
 
+    def inbox(self, number):
+        inbox = requests.get(f"{self.phones_url}/api/messages", {"to": number}, timeout=PATIENCE_SECONDS)
+        return inbox.json()["items"]
+
     def receives(self, number, words):
         def find():
-            inbox = requests.get(f"{self.phones_url}/api/messages", {"to": number}, timeout=PATIENCE_SECONDS)
-            return [it for it in inbox.json()["items"] if words in it["body"]]
+            return [it for it in self.inbox(number) if words in it["body"]]
 
         return self.eventually(find, f"{number} to be sent {words!r}")[0]
 
     @staticmethod
-    def eventually(find, what):
+    def eventually(find, what, seconds=PATIENCE_SECONDS):
         """Returns the first true result of `find`."""
-        deadline = time.monotonic() + PATIENCE_SECONDS
+        deadline = time.monotonic() + seconds
         while not (found := find()):
-            assert time.monotonic() < deadline, f"waited {PATIENCE_SECONDS} s for {what}"
+            assert time.monotonic() < deadline, f"waited {seconds} s for {what}"
             time.sleep(0.05)
         return found
 
 
 @pytest.fixture
-def baton(start_baton, tmp_path):
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        address = f"127.0.0.1:{probe.getsockname()[1]}"
-    url, settings = f"http://{address}", ["--config", Path(__file__).with_name("baton.toml")]
-    phones_url = start_baton(
-        "simulator",
-        *settings,
-        "--listen",
-        "127.0.0.1:0",
-        "--public-url",
-        url,
-        ready=r"http://127.0.0.1:\d+(?=\s)",
-    )[0]
-    start_baton(
-        "serve",
-        *settings,
-        "--listen",
-        address,
-        ready=address,
-        environment={"TWILIO_API_BASE_URL": phones_url},
-    )
-    command = [BATON, "key", "create", "--scope", "admin"]
-    key = subprocess.check_output(command, cwd=tmp_path, env=ENVIRONMENT, text=True).strip()
-    return Served(url, key, phones_url)
+def serve(start_baton, run_baton, tmp_path):
+    """Starts the simulator and then `baton serve`, on baton.toml and any more settings."""
+
+    def start(more_settings="", environment=None):
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            address = f"127.0.0.1:{probe.getsockname()[1]}"
+        url, settings = f"http://{address}", tmp_path / "baton.toml"
+        settings.write_text(Path(__file__).with_name("baton.toml").read_text() + more_settings)
+        simulator = ["simulator", "--config", settings, "--listen", "127.0.0.1:0", "--public-url", url]
+        phones_url = start_baton(*simulator, ready=r"http://127.0.0.1:\d+(?=\s)")[0]
+
+        def start_server():
+            variables = {"TWILIO_API_BASE_URL": phones_url} | (environment or {})
+            start_baton(
+                "serve", "--config", settings, "--listen", address, ready=address, environment=variables
+            )
+
+        start_server()
+        created = run_baton("key", "create", "--scope", "admin")
+        assert created.returncode == 0, created.stderr
+        return Served(url, created.stdout.strip(), phones_url, start_server)
+
+    return start
+
+
+@pytest.fixture
+def baton(serve):
+    return serve()
 
 
 @dataclass
