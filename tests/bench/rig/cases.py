@@ -1,0 +1,25 @@
+"""The ordinary case, played against anything that has `post` and `carrier`."""
+
+from .carrier import PRIMARY, customer, text
+
+
+def deliver(baton, number):
+    """Waits for the next text, and gives its two receipts."""
+    message = baton.carrier.next_to(number)
+    baton.post(message.receipt("sent"))
+    baton.post(message.receipt("delivered"))
+    return message
+
+
+def open_and_take(baton, index):
+    """One text, one alert, one OK, and Baton's answer to the OK. Returns the case's code."""
+    baton.post(text(customer(index)))
+    code = deliver(baton, PRIMARY).code
+    baton.post(text(PRIMARY, f"OK {code}"))
+    deliver(baton, PRIMARY)
+    return code
+
+
+def close(baton, code):
+    baton.post(text(PRIMARY, f"DONE {code}"))
+    deliver(baton, PRIMARY)
