@@ -27,6 +27,7 @@ lint: lint-rust ## Every formatter, linter and type checker
 
 lint-rust:
 	cargo fmt --all --check
+	rustfmt --edition 2024 --check fuzz/src/*.rs
 	cargo clippy --locked --workspace --all-targets --test dynamodb -- --deny warnings
 
 include make/*.mk

@@ -10,10 +10,11 @@ def test_logs_name_a_case_by_its_id_and_hold_nothing_private(stack, customer, pr
     case_id = stack.case(code_of(primary.receives("swordfish")))["id"]
 
     def calls_for_the_case():
-        return [it for it in stack.logs("worker") if it.get("case_id") == case_id and "call" in it]
+        return [it for it in stack.logs("worker") if it.get("case_id") == case_id and "calls_ms" in it]
 
     for line in eventually(calls_for_the_case, "the worker's log"):
-        assert line.keys() >= {"function", "request_id", "duration_ms", "time", "level"}
+        assert line.keys() >= {"function", "request_id", "time", "level"}
+        assert all("." in call and duration > 0 for call, duration in line["calls_ms"])
     log = "\n".join(line for function in stack.policies for line in stack.log_lines(function))
     assert "text accepted" in log
     assert "swordfish" not in log

@@ -11,7 +11,8 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::{
-    App, CaseFilter, Error, Rejection, Result,
+    ApiKey, App, CaseFilter, Error, Rejection, Result,
+    catch_up::CatchUp,
     db::{FORMAT, Record, decode},
     media::StoredFile,
     ports::{self, Condition, File, Item, PortError},
@@ -124,6 +125,8 @@ impl App {
         {
             return Err(Rejection::NotEmpty(copied.org).into());
         }
+        // A key that has been revoked here since the backup must stay revoked.
+        let has_keys = !self.keys(&copied.org, None, 1).await?.items.is_empty() || overwrite;
         // Work goes in last, so that a running worker never finds half of what it needs.
         for is_work in [false, true] {
             source.rewind().map_err(io)?;
@@ -132,6 +135,7 @@ impl App {
                 let line = read_line(source)?.0;
                 let is_end = matches!(line, Line::End { .. });
                 match line {
+                    Line::Item(item) if has_keys && item.kind == ApiKey::KIND => {}
                     Line::Item(item) if item.due.is_some() == is_work => {
                         bytes += item.bytes();
                         batch
@@ -208,13 +212,13 @@ impl App {
     }
 
     /// A reply that was waiting when the backup was taken may have been sent since, so it is looked
-    /// for at the carrier first.
+    /// for at the carrier first. So may one that an operator wrote after it.
     fn doubted(&self, item: Box<Item>, taken_at: Timestamp) -> Result<Box<Item>> {
-        match decode::<Outbound>(&item)
-            .ok()
-            .filter(|_| item.kind == Outbound::KIND)
-            .and_then(|it| it.doubted(taken_at))
-        {
+        if let Ok(mut catch_up) = decode::<CatchUp>(&item) {
+            catch_up.restored_at = Some(self.now());
+            return self.db.encode_due(&catch_up).map(Box::new);
+        }
+        match decode::<Outbound>(&item).ok().and_then(|it| it.doubted(taken_at)) {
             Some(message) => self.db.encode_due(&message).map(Box::new),
             None => Ok(item),
         }

@@ -36,6 +36,9 @@ pub(crate) struct CatchUp {
     /// When the server last started. It was not there for any webhook before that.
     restarted_at: Timestamp,
     next_at: Timestamp,
+    /// Texts from before this may have been dealt with by the copy that the backup was taken of.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) restored_at: Option<Timestamp>,
 }
 
 fn catch_up_key(org: &OrgId, channel: &ChannelId) -> Key {
@@ -63,6 +66,7 @@ pub(crate) fn start(tx: &mut Tx, org: &OrgId, channel: &ChannelId) -> Result<()>
         set_up_at: now,
         checked_until: now,
         restarted_at: now,
+        restored_at: None,
         next_at: after(now, EVERY),
     })
 }
@@ -145,7 +149,9 @@ impl App {
                         (text.at.min(started), ripe_at.max(self.now()));
                     return Ok(());
                 }
-                self.take_in(channel, entry, text.clone()).await?;
+                let mut text = text.clone();
+                text.arrival.may_be_repeat = state.restored_at.is_some_and(|at| text.at <= at);
+                self.take_in(channel, entry, text).await?;
             }
         }
         (state.checked_until, state.next_at) = (started, after(started, EVERY));

@@ -2,6 +2,7 @@
 
 use baton_core::{
     address::Medium,
+    case::Standing,
     failure::Cause,
     id::{MessageId, OrgId, Sid},
     outbound::{Form, Outbound, Outcome, Purpose, SEND_TIMEOUT, Step},
@@ -127,8 +128,12 @@ impl App {
         let known = self.sids_in_line(message, after(since, -CLOCK_SKEW)).await?;
         let body = message.draft.content.body.trim();
         // Trial accounts put words in front, links go behind, and a template has its own.
-        let fits = |trace: &Trace| {
-            matches!(last.route.form, Form::Template(_)) || trace.body.contains(body)
+        let fits = |trace: &Trace| match last.route.form {
+            Form::Template(_) => true,
+            Form::Text if body.is_empty() => {
+                trace.body.trim().is_empty() || trace.body.trim_end().ends_with('-')
+            }
+            _ => trace.body.contains(body),
         };
         Ok(traces.into_iter().rfind(|trace| !known.contains(&trace.sid) && fits(trace)))
     }
@@ -229,7 +234,7 @@ impl Change<'_> {
             self.tx.depend_on(opt_out_key(&self.org, &person));
         }
         if self.is_overtaken(message).await? {
-            message.withdraw();
+            message.fail(message.last_failure().unwrap_or(Cause::Expired.into()));
             return Ok(false);
         }
         if let Some(failure) = message.last_failure().filter(|it| it.cause == Cause::Busy)
@@ -263,6 +268,8 @@ impl Change<'_> {
             return Ok(false);
         }
         let case = self.case(id).await?;
-        Ok(case.is_none_or(|case| case.seats().get(operator).is_none_or(|seat| !seat.is_open())))
+        Ok(case.is_none_or(|case| {
+            case.seats().get(operator).is_none_or(|seat| seat.standing == Standing::Released)
+        }))
     }
 }

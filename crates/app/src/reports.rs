@@ -74,6 +74,9 @@ impl Change<'_> {
     pub(crate) async fn save_message(&mut self, message: &mut Outbound) -> Result<()> {
         self.release_next(message).await?;
         let report = message.report.take();
+        if let Some(Report::Failed(_)) = report {
+            message.failed_at = Some(self.tx.now);
+        }
         self.events.extend(crate::Event::of_status(&self.tx, message)?);
         self.tx.put(message)?;
         match (report, &message.draft.purpose, &message.draft.case) {

@@ -10,10 +10,14 @@ use std::{io, process::ExitCode};
 
 use clap::{Parser, Subcommand};
 use commands::{
-    audit, backup, case, chain, config, customer, demo, digest, dlq, email, key, report, serve,
-    simulator,
+    archive, audit, backup, case, chain, config, customer, demo, digest, dlq, email, key, report,
+    serve, simulator,
 };
 use tracing::Level;
+
+/// Routing a text and reading an archive are mostly small allocations, at which it is quicker.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// A business's text line that always reaches a person.
 #[derive(Parser)]
@@ -55,6 +59,9 @@ enum Command {
     Dlq(dlq::Command),
     Backup(backup::Backup),
     Restore(backup::Restore),
+    /// Read a phone's own messages, with no Twilio
+    #[command(subcommand)]
+    Archive(Box<archive::Command>),
     Simulator(simulator::Args),
 }
 
@@ -80,6 +87,7 @@ async fn main() -> ExitCode {
         Command::Dlq(command) => command.run().await,
         Command::Backup(args) => args.run().await,
         Command::Restore(args) => args.run().await,
+        Command::Archive(command) => command.run().await,
         Command::Simulator(args) => args.run().await,
     };
     match result {

@@ -1,6 +1,7 @@
 //! Results go to stdout, and everything else to stderr. Users' text never controls the terminal.
 
 use std::{
+    borrow::Cow,
     fmt::Display,
     io::{self, Write},
 };
@@ -21,11 +22,27 @@ pub(crate) fn note(text: impl Display) {
 }
 
 pub(crate) fn json(value: &impl Serialize) -> anyhow::Result<()> {
-    Ok(line(serde_json::to_string_pretty(value)?)?)
+    write_json(&serde_json::to_vec_pretty(value)?)
+}
+
+fn write_json(json: &[u8]) -> anyhow::Result<()> {
+    let mut out = io::stdout().lock();
+    Ok(out.write_all(&escape_controls(json)).and_then(|()| out.write_all(b"\n"))?)
+}
+
+/// JSON escapes the common control characters itself. This escapes DEL and the C1 set too.
+pub(crate) fn escape_controls(json: &[u8]) -> Cow<'_, [u8]> {
+    if !json.contains(&0xc2) && !json.contains(&0x7f) {
+        return json.into();
+    }
+    let escape = |c: char| {
+        if c >= '\u{7f}' && c.is_control() { format!("\\u{:04x}", u32::from(c)) } else { c.into() }
+    };
+    String::from_utf8_lossy(json).chars().map(escape).collect::<String>().into_bytes().into()
 }
 
 pub(crate) fn json_line(value: &impl Serialize) -> anyhow::Result<()> {
-    Ok(line(serde_json::to_string(value)?)?)
+    write_json(&serde_json::to_vec(value)?)
 }
 
 /// On the organization's clock.

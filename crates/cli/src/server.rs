@@ -50,6 +50,10 @@ impl Server {
         app.directory().replace_all(organizations).await?;
         for settings in organizations {
             app.catch_up_now(&settings.organization.id).await?;
+            if settings.email.providers.is_empty() {
+                let folder = folder.mail().display().to_string();
+                tracing::warn!(org = %settings.organization.id, folder, "mail is only written to files; add [email.smtp] for the owner to get it");
+            }
         }
         for channel in organizations.iter().flat_map(|settings| &settings.channels) {
             let set = channel.credentials.as_deref();

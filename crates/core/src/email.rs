@@ -101,6 +101,10 @@ impl Email {
         matches!(self.state, EmailState::Waiting | EmailState::Sending).then_some(self.at)
     }
 
+    pub fn is_on_last_attempt(&self) -> bool {
+        self.attempts > RETRIES.len()
+    }
+
     pub fn begin_attempt(&mut self, now: Timestamp) {
         self.attempts += 1;
         (self.state, self.at) = (EmailState::Sending, after(now, LEASE));

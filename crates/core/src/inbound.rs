@@ -32,6 +32,9 @@ pub struct Arrival {
     /// When the carrier got it, if Baton only heard of it later.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub written_at: Option<Timestamp>,
+    /// It came before a restore, so it may already have been acted on.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub may_be_repeat: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -141,6 +141,7 @@ impl Chain {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Step {
     pub notify: Vec<OperatorId>,
+    #[serde(default, skip_serializing_if = "Via::is_text")]
     pub via: Via,
     pub ack_timeout: SignedDuration,
     /// Why the step is there, if it is not one of the chain's own.
@@ -159,6 +160,9 @@ pub enum Via {
 }
 
 impl Via {
+    fn is_text(&self) -> bool {
+        *self == Self::Text
+    }
     pub fn name(self) -> &'static str {
         match self {
             Self::Text => "text",

@@ -42,8 +42,13 @@ pub struct Task {
 impl Task {
     /// Whether the change from `before` interrupts someone at once.
     pub fn calls_for_notice(&self, before: Option<&Task>) -> bool {
-        let is_news =
-            |before: &Task| self.criticality > before.criticality || before.completed_at.is_some();
+        let is_news = |before: &Task| {
+            self.criticality > before.criticality
+                || before.completed_at.is_some()
+                || (self.criticality == Criticality::High
+                    && self.assignee.is_some()
+                    && self.assignee != before.assignee)
+        };
         self.completed_at.is_none()
             && self.criticality >= Criticality::High
             && before.is_none_or(is_news)

@@ -73,7 +73,7 @@ fn shorten(summary: &mut Summary) {
             at: texts[1].at,
             is_inbound: false,
             author: Some("...".to_owned()),
-            body: format!("{extra} texts are left out"),
+            body: format!("{extra} or more texts are left out"),
         };
         texts.splice(1..=extra, [gap]);
     }

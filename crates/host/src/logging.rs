@@ -16,7 +16,11 @@ use tracing::{
     span,
 };
 use tracing_subscriber::{
-    Layer, filter::filter_fn, layer::Context, layer::SubscriberExt, registry::LookupSpan,
+    Layer,
+    filter::filter_fn,
+    layer::Context,
+    layer::SubscriberExt,
+    registry::{LookupSpan, SpanRef},
     util::SubscriberInitExt,
 };
 
@@ -97,15 +101,54 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for JsonLines {
     }
 
     fn on_event(&self, event: &Event<'_>, context: Context<'_, S>) {
+        let mut own = Fields::default();
+        event.record(&mut own);
+        let span = context.event_span(event);
+        // CloudWatch bills by the byte, so there a span's calls share one line, written as it ends.
+        if let (Some(_), Some(span), Some(call), Some(duration)) =
+            (&self.stack, &span, own.0.get("call"), own.0.get("duration_ms"))
+        {
+            let mut extensions = span.extensions_mut();
+            let mut calls = extensions.remove::<Calls>().unwrap_or_default();
+            calls.0.push(json!([call, duration]));
+            return extensions.insert(calls);
+        }
+        self.write(span, own, *event.metadata().level());
+    }
+
+    fn on_close(&self, id: span::Id, context: Context<'_, S>) {
+        let Some(span) = context.span(&id) else { return };
+        let calls = span.extensions_mut().remove::<Calls>();
+        if let Some(Calls(calls)) = calls {
+            self.write(
+                Some(span),
+                Fields(Map::from_iter([("calls_ms".to_owned(), calls.into())])),
+                Level::INFO,
+            );
+        }
+    }
+}
+
+/// The outside calls made within a span, each with its duration.
+#[derive(Default)]
+struct Calls(Vec<Value>);
+
+impl JsonLines {
+    fn write<S: for<'a> LookupSpan<'a>>(
+        &self,
+        span: Option<SpanRef<'_, S>>,
+        own: Fields,
+        level: Level,
+    ) {
         let mut fields = Fields::default();
         fields.0.insert("function".to_owned(), self.function.into());
-        for span in context.event_scope(event).into_iter().flat_map(|scope| scope.from_root()) {
+        for span in span.into_iter().flat_map(|span| span.scope().from_root()) {
             fields
                 .0
                 .extend(span.extensions().get::<Fields>().into_iter().flat_map(|it| it.0.clone()));
         }
-        event.record(&mut fields);
-        let (now, level) = (Timestamp::now(), event.metadata().level().as_str());
+        fields.0.extend(own.0);
+        let (now, level) = (Timestamp::now(), level.as_str());
         let line = match (&self.stack, fields.0.get("metric").and_then(Value::as_str)) {
             (Some(stack), Some(metric)) => embedded_metric(stack, metric, now),
             _ => {

@@ -31,15 +31,10 @@ impl Mailer for PostOffice {
     }
 
     async fn send(&self, provider: &MailProvider, envelope: Envelope<'_>) -> Result<(), MailError> {
-        let Envelope { settings, email } = envelope;
-        let from = settings
-            .email
-            .from
-            .as_ref()
-            .or(self.from.as_ref())
-            .unwrap_or(&settings.organization.email);
+        let Envelope { mail, owner, email } = envelope;
+        let from = mail.from.as_deref().or(self.from.as_deref()).unwrap_or(owner);
         let stage = self.stage.as_deref().filter(|stage| *stage != "production");
-        let message = mime::build(&settings.email, from, stage, email)?;
+        let message = mime::build(mail, from, stage, email)?;
         let delivery = async {
             match provider {
                 MailProvider::Ses => self.ses.send(from, email, message.formatted()).await,

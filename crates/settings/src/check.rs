@@ -42,6 +42,12 @@ impl Checker {
         self.count("operators", "operators", file.operators.len(), 1..=500);
         self.count("chains", "chains", file.chains.len(), 1..=100);
         self.count("channels", "channels", file.channels.len(), 1..=20);
+        self.count(
+            "limits.daily_segments",
+            "segments a day",
+            file.limits.daily_segments.unwrap_or(1),
+            1..=100_000_000,
+        );
         let organization = self.organization(&file.organization);
         let operators: Vec<_> = file
             .operators

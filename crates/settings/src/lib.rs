@@ -16,6 +16,7 @@ use std::{fs::File, io::Read, path::Path};
 use baton_core::settings::Settings;
 pub use coverage::uncovered_hours;
 pub use problem::{Problem, Problems};
+pub use schedule::{parse_hours, time_of_day};
 pub use values::{is_email, parse_time};
 
 const MAX_FILE_BYTES: u64 = 1 << 20;

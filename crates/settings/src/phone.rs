@@ -7,7 +7,7 @@ use phonenumber::{Mode, country};
 #[error("it is not a complete phone number")]
 pub struct NotANumber;
 
-pub(crate) fn is_region(region: &str) -> bool {
+pub fn is_region(region: &str) -> bool {
     region.parse::<country::Id>().is_ok()
 }
 

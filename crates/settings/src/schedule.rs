@@ -105,10 +105,18 @@ fn days(text: &str) -> Option<Vec<i8>> {
     Some(days)
 }
 
-fn time_of_day(text: &str) -> Option<civil::Time> {
+pub fn time_of_day(text: &str) -> Option<civil::Time> {
     let text = text.to_uppercase().replace([' ', '.'], "");
     if text == "24:00" {
         return Some(civil::Time::midnight());
     }
     ["%H:%M", "%I:%M%p", "%I%p"].iter().find_map(|format| civil::Time::strptime(format, &text).ok())
+}
+
+/// One weekly shift, written as `mon-fri 08:00-18:00`, or without days for every day.
+pub fn parse_hours(text: &str) -> Option<Schedule> {
+    let (on, hours) = text.trim().rsplit_once(' ').unwrap_or(("daily", text));
+    let (from, to) = hours.split_once('-')?;
+    let shift = Shift { days: days(on)?, from: time_of_day(from)?, to: time_of_day(to)? };
+    Some(Schedule { shifts: vec![shift], overrides: Vec::new() })
 }

@@ -76,6 +76,7 @@ impl Resource {
             quotes: None,
             consent: None,
             written_at: None,
+            may_be_repeat: false,
         };
         Some(Listed { arrival, at, attachments })
     }

@@ -55,6 +55,7 @@ impl Form {
             media: media.collect(),
             location: self.location(),
             written_at: None,
+            may_be_repeat: false,
             quotes: self.sid("OriginalRepliedMessageSid"),
             consent: match self.get("OptOutType") {
                 Some("STOP") => Some(Consent::Stop),

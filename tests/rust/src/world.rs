@@ -97,6 +97,7 @@ impl World {
         let (queue, mailbox, files) = <(Arc<FakeQueue>, Arc<Mailbox>, Arc<MemoryFiles>)>::default();
         let db = Db::new(store.clone(), queue.clone(), clock.clone(), Arc::new(Seeded::new(1)));
         let (app, router) = Self::assemble(db, internet.clone(), mailbox.clone(), files.clone());
+        let router = router.merge(baton_api::router(app.clone()));
         let (org, next_sweep) =
             (settings.read().organization.id, Mutex::new(clock.now() + SWEEP_EVERY));
         let seen = Mutex::default();
@@ -119,7 +120,7 @@ impl World {
         world
     }
 
-    /// Baton and all its routes, on these ports.
+    /// Baton and the routes that Twilio calls, on these ports.
     pub fn assemble(
         db: Db,
         http: Arc<dyn baton_app::ports::Http>,
@@ -141,9 +142,7 @@ impl World {
             Outside { carrier, mailer, files, web: http, public_url: PUBLIC_URL.into() },
         );
         let hooks = Hooks { intake: app.intake(), secrets, public_url: PUBLIC_URL.into() };
-        let router =
-            hooks.clone().webhook().merge(hooks.status()).merge(baton_api::router(app.clone()));
-        (app, router)
+        (app, hooks.clone().webhook().merge(hooks.status()))
     }
 
     /// Adds an organization, or changes one's settings.

@@ -82,6 +82,11 @@ impl Listing {
         self
     }
 
+    pub(crate) fn before(mut self, until: Timestamp) -> Self {
+        self.range.below = Some(sort_key(until));
+        self
+    }
+
     pub(crate) fn page(mut self, cursor: Option<&str>, limit: usize) -> Self {
         self.range.limit = limit;
         if let Some(cursor) = cursor {

@@ -19,7 +19,7 @@ use jiff::Timestamp;
 use crate::{
     App, Result,
     change::history_list,
-    db::Listing,
+    db::{Listing, Record, decode},
     jobs::job_lists,
     ports::Key,
     records::{case_lists, message_list},
@@ -29,6 +29,8 @@ use crate::{
 const MOST_LINES: usize = 32;
 const MOST_CONVERSATIONS: usize = 60;
 const COMMITS_PER_THREAD: usize = 60;
+/// A text from before the period can fail within it: the carrier holds one for up to ten hours.
+const LONGEST_FAILURE: jiff::SignedDuration = time::hours(12);
 
 impl App {
     /// `None` if nothing happened and nothing needs a person.
@@ -39,7 +41,7 @@ impl App {
         until: Timestamp,
     ) -> Result<Option<Digest>> {
         let settings = self.directory.settings(org).await?;
-        let rest = format!("It is all at {}/console and in `baton case list`.", self.public_url());
+        let rest = "`baton case list` and the API have all of it.".to_owned();
         let digest = Digest::new(
             settings.organization.name.clone(),
             settings.zone().clone(),
@@ -84,8 +86,15 @@ impl Gathering<'_> {
     async fn open_cases(&mut self) -> Result<Vec<Key>> {
         let (mut pages, mut pressing) =
             (self.app.db.pages(case_lists(self.org, Some(true))), Vec::new());
-        while let Some(cases) = pages.next::<Case>().await? {
-            for case in cases {
+        while let Some(keys) = pages.next_keys().await? {
+            for item in self.app.db.get_items(&keys).await? {
+                let Ok(case) = decode::<Case>(&item) else {
+                    self.digest.unanswered.push(
+                        line("A damaged case", format!("{} cannot be read", item.key.pk)),
+                        MOST_LINES,
+                    );
+                    continue;
+                };
                 let holder = case
                     .holder()
                     .map(|id| format!(", with {}", self.settings.name_of(id)))
@@ -104,7 +113,7 @@ impl Gathering<'_> {
                     line(format!("#{} {}", case.about.code, case.customer_label()), detail),
                     MOST_LINES,
                 );
-                pressing.extend((lines.more == 0).then(|| crate::db::Record::key(&case)));
+                pressing.extend((lines.more == 0).then(|| case.key()));
             }
         }
         Ok(pressing)
@@ -126,7 +135,7 @@ impl Gathering<'_> {
                 }
                 // A case that only closed for being idle is no news.
                 if case.is_conversation() && case.last_text_at() >= self.digest.since {
-                    let is_pressing = pressing.contains(&crate::db::Record::key(&case));
+                    let is_pressing = pressing.contains(&case.key());
                     if is_pressing || chosen.len() < MOST_CONVERSATIONS {
                         chosen.push((!is_pressing, case));
                     } else {
@@ -148,7 +157,20 @@ impl Gathering<'_> {
     async fn thread(&self, case: &Case) -> Result<Thread> {
         let timeline = self.app.timeline(case, None, COMMITS_PER_THREAD).await?;
         let note = format!("#{}, {}", case.about.code, case.status().name());
-        Ok(Thread { note: Some(note), ..timeline.thread(self.settings, case) })
+        let mut thread = Thread { note: Some(note), ..timeline.thread(self.settings, case) };
+        thread.texts.retain(|text| text.at < self.digest.until);
+        if timeline.earlier.is_some() {
+            thread.texts.insert(
+                0,
+                Text {
+                    at: case.about.opened_at,
+                    is_inbound: true,
+                    author: None,
+                    body: case.first_words().to_owned(),
+                },
+            );
+        }
+        Ok(thread)
     }
 
     fn add_figures(&mut self, figures: &Figures) {
@@ -178,7 +200,7 @@ impl Gathering<'_> {
     /// Failed sends, operators whose latest text failed or who have opted out, and segments.
     async fn messages(&mut self) -> Result<()> {
         let roster = self.app.roster(self.org).await?;
-        let mut settled = BTreeSet::new();
+        let (mut settled, since) = (BTreeSet::new(), self.digest.since);
         for (id, _) in roster.0.iter().filter(|(_, presence)| presence.opted_out) {
             self.digest.unreachable.push(
                 line(self.settings.name_of(id), "has opted out, and must text START"),
@@ -186,13 +208,21 @@ impl Gathering<'_> {
             );
             settled.insert(id.clone());
         }
-        let (mut pages, mut segments) =
-            (self.app.db.pages(self.in_period(message_list(self.org))), 0);
+        let (mut pages, mut segments) = (
+            self.app.db.pages(
+                message_list(self.org)
+                    .between(Some(time::after(since, -LONGEST_FAILURE)), Some(self.digest.until)),
+            ),
+            0,
+        );
         while let Some(mut keys) = pages.next_keys().await? {
             keys.retain(|key| key.sk == "out");
             for message in self.app.db.get_readable::<Outbound>(&keys).await? {
                 let draft = &message.draft;
-                if !draft.ring {
+                if message.failed_at.unwrap_or(message.created_at) < since {
+                    continue;
+                }
+                if !draft.ring && message.created_at >= since {
                     segments += sms::segments(&draft.content.body)
                         * message.attempts.iter().filter(|it| it.sid.is_some()).count();
                 }
@@ -224,7 +254,8 @@ impl Gathering<'_> {
     }
 
     async fn tasks(&mut self) -> Result<()> {
-        let mut pages = self.app.db.pages(task_lists(self.org, Some(true)));
+        let mut pages =
+            self.app.db.pages(task_lists(self.org, Some(true)).before(self.digest.until));
         let mut listed = Vec::new();
         while let Some(tasks) = pages.next::<Task>().await? {
             self.has_news |= tasks.iter().any(|task| task.updated_at >= self.digest.since);
@@ -255,7 +286,7 @@ impl Gathering<'_> {
         let ended = job_lists(self.org, Some(false))
             .between(Some(time::after(self.digest.since, time::days(-30))), None);
         for listing in [job_lists(self.org, Some(true)), ended] {
-            let mut pages = self.app.db.pages(listing);
+            let mut pages = self.app.db.pages(listing.before(self.digest.until));
             while let Some(jobs) = pages.next::<Job>().await? {
                 for job in jobs {
                     let has_moved =

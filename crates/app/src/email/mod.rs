@@ -139,7 +139,14 @@ impl App {
         };
         let mut failures = Vec::new();
         for provider in providers {
-            match self.outside.mailer.send(provider, Envelope { settings: &settings, email }).await
+            match self
+                .outside
+                .mailer
+                .send(
+                    provider,
+                    Envelope { mail: &settings.email, owner: &settings.organization.email, email },
+                )
+                .await
             {
                 Ok(()) => return Ok(Ok(())),
                 Err(error) => {
@@ -150,8 +157,10 @@ impl App {
         }
         let hope = |error: &MailError| match error {
             MailError::Permanent(_) => 0,
-            MailError::Temporary(_) => 1,
+            // The quick retries come first, and the quota is waited out rather than giving up.
+            MailError::Temporary(_) if email.is_on_last_attempt() => 1,
             MailError::Quota(_) => 2,
+            MailError::Temporary(_) => 3,
         };
         Ok(failures.into_iter().max_by_key(hope).map_or(Ok(()), Err))
     }

@@ -3,11 +3,13 @@
 use async_trait::async_trait;
 use baton_core::{
     email::{Email, MailError},
-    settings::{MailProvider, Settings},
+    settings::{Mail, MailProvider},
 };
 
 pub struct Envelope<'a> {
-    pub settings: &'a Settings,
+    pub mail: &'a Mail,
+    /// The sender, if neither the settings nor the deployment name one.
+    pub owner: &'a str,
     pub email: &'a Email,
 }
 

@@ -1,5 +1,6 @@
 //! One module for each subcommand.
 
+pub(crate) mod archive;
 pub(crate) mod audit;
 pub(crate) mod backup;
 pub(crate) mod case;

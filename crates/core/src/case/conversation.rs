@@ -197,6 +197,9 @@ impl Decision<'_> {
         self.send_bundle();
         if let Some(by) = by {
             self.seat(by, Standing::ClosedByThem);
+            if self.case.is_conversation() && self.has_unseen(by) {
+                self.follow_up(by, Phrase::FollowUp, &[]);
+            }
             self.notify(by, Phrase::Closed, &[]);
         }
         self.release_all_but(None, Phrase::Closed, &[]);

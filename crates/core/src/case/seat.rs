@@ -28,6 +28,7 @@ pub struct Seat {
     /// When they were last sent something about it.
     pub told_at: Timestamp,
     /// Whether that was the customer's follow-up to them as holder.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub told_follow_up: bool,
     /// Whether the chain has asked them to take it.
     pub was_alerted: bool,

@@ -106,7 +106,9 @@ pub fn interpret(scene: &Scene<'_>) -> Intent {
     match read(scene) {
         // The carrier acted on these at once, however late Baton hears of them.
         intent @ (Intent::OptOut | Intent::OptIn | Intent::Ignore(_)) => intent,
-        _ if scene.now > after(scene.written_at(), STALE_AFTER) => {
+        _ if scene.now > after(scene.written_at(), STALE_AFTER)
+            || scene.inbound.arrival.may_be_repeat =>
+        {
             Intent::Answer(Answer::Stale(scene.content(&scene.inbound.arrival.body)))
         }
         intent => intent,

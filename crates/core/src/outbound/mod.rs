@@ -146,6 +146,9 @@ pub struct Outbound {
     pub status: Status,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub failure: Option<Failure>,
+    /// When its failure was reported.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub failed_at: Option<Timestamp>,
     /// The last status that apps were told of.
     pub announced: Status,
     pub attempts: Vec<Attempt>,
@@ -170,6 +173,7 @@ impl Outbound {
             created_at: now,
             status: Status::Queued,
             announced: Status::Queued,
+            failed_at: None,
             failure: None,
             attempts: Vec::new(),
             behind: None,
@@ -324,12 +328,6 @@ impl Outbound {
         self.attempts.push(Attempt { at: since, route, sid: None, outcome: Outcome::Unknown });
         self.next = Some((Step::Settle, since));
         Some(self)
-    }
-
-    /// Drops an alert that nobody needs any more.
-    pub fn withdraw(&mut self) {
-        self.fail(self.last_failure().unwrap_or(Cause::Expired.into()));
-        self.report = None;
     }
 
     pub fn last_failure(&self) -> Option<Failure> {

@@ -4,6 +4,9 @@ use std::process::ExitCode;
 
 use baton_tests::simulation::{Tally, run};
 
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let count = std::env::args().nth(1).and_then(|count| count.parse().ok()).unwrap_or(100_000);
     let seeds = std::env::var("SEED")

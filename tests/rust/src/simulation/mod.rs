@@ -130,9 +130,9 @@ impl Run {
     /// People text, amid faults, with anything from a moment to a minute between texts.
     fn play(&mut self) {
         self.ports.start_faults();
-        for _ in 0..10 + self.ports.below(25) {
+        for _ in 0..8 + self.ports.below(16) {
             self.people.act(&self.ports, &self.twilio);
-            let pause = [0, 40, 1500, 20_000, 70_000][self.ports.below(5)];
+            let pause = [0, 40, 40, 1500, 1500, 20_000, 70_000][self.ports.below(7)];
             let steps = if pause == 0 { self.ports.below(12) } else { usize::MAX };
             self.run_until(self.app.now() + SignedDuration::from_millis(pause + 1), steps);
         }

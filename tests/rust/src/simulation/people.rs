@@ -79,8 +79,12 @@ impl People {
     }
 
     fn read_phones(&mut self, twilio: &Simulator) {
-        for message in twilio.messages(self.read) {
-            self.read += 1;
+        // A phone shows a text only once it has arrived.
+        let settled = twilio
+            .messages(self.read)
+            .into_iter()
+            .take_while(|it| !matches!(it.status, "queued" | "sent"));
+        for message in settled.inspect(|_| self.read += 1).filter(|it| it.status == "delivered") {
             if let Some(customer) =
                 CUSTOMERS.into_iter().find(|it| message.body.contains(&format!("{it}: <q")))
                 && !self.closed.contains(&(message.to.clone(), World::code_of(&message.body)))

@@ -1,5 +1,6 @@
 use std::{io::Cursor, sync::Arc};
 
+use baton_app::ports::{Condition, Write};
 use baton_simulator::Upload;
 
 use crate::prelude::*;
@@ -75,4 +76,35 @@ async fn a_backup_that_is_cut_short_changed_or_newer_writes_nothing() {
         .restore(&mut Cursor::new(format!("\u{feff}{}", file.replace('\n', "\r\n"))), false)
         .await
         .unwrap();
+}
+
+#[tokio::test]
+async fn a_restore_neither_repeats_a_later_reply_nor_revives_a_revoked_key() {
+    let world = World::new().await;
+    world.wait(seconds(2)).await;
+    let code = world.held_case(CUSTOMER, "Hello").await;
+    let key = world.admin().await.post("/v1/keys", json!({ "name": "app", "scope": "read" })).await;
+    let file = backup(&world).await;
+    world.text(PRIMARY, format!("#{code} It is $400")).await;
+    world.expect(CUSTOMER, "$400");
+
+    let mut scan = world.store.scan();
+    let mut everything = Vec::new();
+    while let Some(page) = scan.next_page().await.unwrap() {
+        everything.extend(
+            page.into_iter().filter(|item| matches!(item.kind.as_str(), "inbound" | "key")),
+        );
+    }
+    world
+        .store
+        .commit(
+            everything.into_iter().map(|item| Write::Delete(item.key, Condition::Any)).collect(),
+        )
+        .await
+        .unwrap();
+    world.app.restore(&mut Cursor::new(file), true).await.unwrap();
+    world.wait(minutes(4)).await;
+    world.expect(PRIMARY, "Send it again if it still applies");
+    let revoked = world.stranger().with("x-api-key", key["key"].as_str().unwrap());
+    assert_eq!(revoked.error("GET", "/v1/cases", Value::Null).await, "401 UNAUTHORIZED");
 }

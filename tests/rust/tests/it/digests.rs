@@ -112,6 +112,30 @@ async fn a_busy_days_digest_fits_gmail_and_says_what_it_left_out() {
         &world.app.digest(&world.org, since, world.app.now()).await.unwrap().unwrap(),
     );
     assert!(letter.subject.ends_with("90 things need you, 90 conversations"), "{}", letter.subject);
-    assert!(letter.text.contains("more left out. It is all at https://sms.example.com/console"));
+    assert!(letter.text.contains("more left out. `baton case list`"));
     assert!(crate::email_queue::mime(&acme(), letter).await.len() < 102_000);
+}
+
+#[tokio::test]
+async fn a_text_that_fails_after_one_digest_is_in_the_next() {
+    let world = World::new().await;
+    world.twilio.set_behaviour(
+        CUSTOMER,
+        Behaviour { fail: Some(30003), delay_ms: 60_000, ..Behaviour::default() },
+    );
+    world.admin().await.post("/v1/messages", crate::api::message("Late")).await;
+    world.expect(CUSTOMER, "Late");
+    let since = world.app.now();
+    world.wait(minutes(2)).await;
+    assert_eq!(
+        world
+            .app
+            .digest(&world.org, since, world.app.now())
+            .await
+            .unwrap()
+            .unwrap()
+            .failed_sends
+            .total(),
+        1
+    );
 }

@@ -32,7 +32,12 @@ pub(crate) async fn mime(file: &settings::File, letter: Letter) -> Vec<u8> {
         letter,
         jiff::Timestamp::UNIX_EPOCH,
     );
-    post.send(&MailProvider::Files, Envelope { settings: &settings, email: &email }).await.unwrap();
+    post.send(
+        &MailProvider::Files,
+        Envelope { mail: &settings.email, owner: OWNER, email: &email },
+    )
+    .await
+    .unwrap();
     std::fs::read(folder.path().join("mail.eml")).unwrap()
 }
 

@@ -103,3 +103,16 @@ async fn a_reply_that_does_not_arrive_leaves_the_customer_waiting() {
     world.wait(minutes(16)).await;
     world.expect(PRIMARY, "is waiting for you");
 }
+
+#[tokio::test]
+async fn an_alert_that_is_being_retried_still_reaches_whoever_closed_the_case() {
+    let world = World::new().await;
+    world.open_case(CUSTOMER, "First").await;
+    world.refuse(PRIMARY, 20429, 1);
+    world.text(CUSTOMER, "Second").await;
+    let code = world.cases().await[0].about.code;
+    world.text(PRIMARY, format!("DONE {code}")).await;
+    world.expect(PRIMARY, "is closed");
+    world.wait(seconds(3)).await;
+    world.expect(PRIMARY, "Second");
+}

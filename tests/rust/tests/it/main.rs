@@ -11,6 +11,7 @@ mod chain;
 mod commands;
 mod damage;
 mod digests;
+mod docs;
 mod email_queue;
 mod floods;
 mod holding;

@@ -1,0 +1,95 @@
+//! Emails a letter straight away, with no deployment and so no queue.
+
+use std::{path::PathBuf, sync::Arc};
+
+use anyhow::{Context, Result, ensure};
+use baton_app::ports::{Envelope, Mailer, SecretValues};
+use baton_core::{
+    email::Email,
+    id::{EmailId, OrgId},
+    letters::Letter,
+    settings::{Mail, MailProvider, Smtp, SmtpSecurity},
+};
+use baton_mail::PostOffice;
+use jiff::Timestamp;
+
+use crate::{deployment::Environment, output};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Email")]
+pub(crate) struct Delivery {
+    /// Email it to this address, through SES unless --smtp or --mail-dir is given
+    #[arg(long, value_name = "ADDRESS")]
+    email: Option<String>,
+    /// The sender [default: the same address]
+    #[arg(long, value_name = "ADDRESS", requires = "email")]
+    from: Option<String>,
+    /// An SMTP server. Port 465 uses TLS, and any other STARTTLS
+    #[arg(long, value_name = "HOST[:PORT]", requires = "email")]
+    smtp: Option<String>,
+    /// Do not encrypt, for a server on this machine
+    #[arg(long, requires = "smtp")]
+    smtp_plain: bool,
+    /// The user. The password is SMTP_PASSWORD, or in --smtp-password-file
+    #[arg(long, value_name = "NAME", requires = "smtp")]
+    smtp_user: Option<String>,
+    /// A file that holds only the password
+    #[arg(long, value_name = "FILE", requires = "smtp_user")]
+    smtp_password_file: Option<PathBuf>,
+    /// Write .eml files here instead of sending
+    #[arg(long, value_name = "DIR", requires = "email", conflicts_with = "smtp")]
+    mail_dir: Option<PathBuf>,
+}
+
+impl Delivery {
+    pub(super) fn is_wanted(&self) -> bool {
+        self.email.is_some()
+    }
+
+    pub(super) async fn send(&self, letter: Letter) -> Result<()> {
+        let to = self.email.clone().unwrap_or_default();
+        ensure!(
+            baton_settings::is_email(&to),
+            "--email takes one address, such as owner@example.com"
+        );
+        let mut secrets = SecretValues::clone(&Environment::read().secrets);
+        if let Some(file) = &self.smtp_password_file {
+            let password = std::fs::read_to_string(file)
+                .with_context(|| format!("cannot read {}", file.display()))?;
+            secrets.insert("SMTP_PASSWORD".to_owned(), password.trim().into());
+        }
+        let (ses, secrets) = (Arc::new(baton_aws::Ses::on_demand()), Arc::new(Arc::new(secrets)));
+        let post =
+            PostOffice { ses, secrets, folder: self.mail_dir.clone(), from: None, stage: None };
+        let provider = self.smtp()?.map_or(post.default_provider(), MailProvider::Smtp);
+        let (now, mail) = (
+            Timestamp::now(),
+            Mail {
+                from: self.from.clone(),
+                from_name: "Baton".to_owned(),
+                reply_to: None,
+                providers: Vec::new(),
+            },
+        );
+        let id = EmailId::generate(now, baton_app::ports::Random::draw(&baton_host::System));
+        let email = Email::new(id, OrgId::new("archive"), to.clone(), letter, now);
+        post.send(&provider, Envelope { mail: &mail, owner: &to, email: &email })
+            .await
+            .context("the email was not sent")?;
+        output::note(format_args!("Emailed {to}."));
+        Ok(())
+    }
+
+    fn smtp(&self) -> Result<Option<Smtp>> {
+        let Some(server) = &self.smtp else { return Ok(None) };
+        let (host, port) = server.rsplit_once(':').unwrap_or((server, "587"));
+        let port =
+            port.parse().context("--smtp takes a host and a port, such as mail.example.com:587")?;
+        let security = match port {
+            _ if self.smtp_plain => SmtpSecurity::None,
+            465 => SmtpSecurity::Tls,
+            _ => SmtpSecurity::Starttls,
+        };
+        Ok(Some(Smtp { host: host.to_owned(), port, security, username: self.smtp_user.clone() }))
+    }
+}
