@@ -253,7 +253,7 @@ def test_watch_emails_what_is_urgent_at_once_and_once_only(archive, receive, new
 
 def test_watch_does_nothing_when_nothing_changed(archive, receive, tmp_path):
     def state():
-        status = (tmp_path / "state/watch.json").stat()
+        status = next((tmp_path / "state").glob("watch-*.json")).stat()
         return status.st_ino, status.st_mtime_ns
 
     receive(SUPPLIER, "The pipes are in")

@@ -1,7 +1,7 @@
 //! Where every reader puts what it finds.
 
 use std::{
-    collections::HashMap,
+    collections::{BTreeSet, HashMap, HashSet},
     sync::{Arc, atomic::AtomicU64},
 };
 
@@ -78,12 +78,23 @@ pub(crate) struct Collector<'a> {
     /// The source stops short of its end.
     pub(crate) is_cut: bool,
     pub(crate) warnings: Vec<String>,
+    /// What the phone's owner is known to send from.
+    pub(crate) own_numbers: BTreeSet<String>,
 }
 
 impl<'a> Collector<'a> {
     pub(crate) fn new(options: &'a Options) -> Self {
         let (messages, spellings, whole, damaged, is_cut, warnings) = Default::default();
-        Self { options, messages, spellings, whole, damaged, is_cut, warnings }
+        Self {
+            options,
+            messages,
+            spellings,
+            whole,
+            damaged,
+            is_cut,
+            warnings,
+            own_numbers: BTreeSet::new(),
+        }
     }
 
     pub(crate) fn address(&mut self, written: &str) -> Arc<str> {
@@ -105,8 +116,44 @@ impl<'a> Collector<'a> {
         }
     }
 
+    /// A received group message lists the owner among its members and a sent one does not. Where
+    /// no message names the owner, they are the one member that a sent message's group lacks.
+    fn leave_owner_out_of_groups(&mut self) {
+        let groups = |is_inbound| -> HashSet<Arc<str>> {
+            self.messages
+                .iter()
+                .filter(|it| it.is_inbound() == is_inbound && it.address.contains('~'))
+                .map(|it| it.address.clone())
+                .collect()
+        };
+        let (received, sent) = (groups(true), groups(false));
+        let without = |group: &str, member: &str| -> Arc<str> {
+            group.split('~').filter(|it| *it != member).collect::<Vec<_>>().join("~").into()
+        };
+        let writers: HashSet<&str> = self
+            .messages
+            .iter()
+            .filter(|it| it.is_inbound() && !received.is_empty())
+            .map(|it| &**it.sender.as_ref().unwrap_or(&it.address))
+            .collect();
+        let rename = |group: &Arc<str>| {
+            let is_owner = |member: &&str| {
+                self.own_numbers.contains(*member)
+                    || (!writers.contains(member) && sent.contains(&without(group, member)))
+            };
+            Some((group.clone(), without(group, group.split('~').find(is_owner)?)))
+        };
+        let renamed: HashMap<_, _> =
+            received.iter().filter(|group| !sent.contains(*group)).filter_map(rename).collect();
+        for message in self.messages.iter_mut().filter(|_| !renamed.is_empty()) {
+            if let Some(group) = renamed.get(&message.address) {
+                message.address = group.clone();
+            }
+        }
+    }
+
     /// A source of which nothing could be read is an error, and never an empty inbox.
-    pub(crate) fn finish(mut self, format: &'static str) -> Result<Reading> {
+    pub(crate) fn finish(mut self, format: &'static str, lists_owner: bool) -> Result<Reading> {
         if self.whole == 0 && (self.damaged > 0 || self.is_cut) {
             return Err(Error::Damaged);
         }
@@ -121,6 +168,9 @@ impl<'a> Collector<'a> {
                 "the file is {state}; records read: {}, and lost: {lost}",
                 self.whole
             ));
+        }
+        if lists_owner {
+            self.leave_owner_out_of_groups();
         }
         Ok(Reading { format, messages: self.messages, warnings: self.warnings })
     }

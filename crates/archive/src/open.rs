@@ -76,14 +76,14 @@ fn read_path(given: &Path, options: &Options) -> Result<Reading> {
             result => result?,
         },
     };
-    collector.finish(format)
+    collector.finish(format, format.starts_with("Android"))
 }
 
 /// Reads any of the text formats from a pipe.
 pub fn read_stream(mut source: impl Read, options: &Options) -> Result<Reading> {
     let mut collector = Collector::new(options);
     let format = read_text(head_of(&mut source)?, source, &mut collector)?;
-    collector.finish(format)
+    collector.finish(format, format.starts_with("Android"))
 }
 
 pub(crate) fn head_of(source: &mut impl Read) -> io::Result<Vec<u8>> {

@@ -22,6 +22,7 @@ pub struct Stamp(Vec<Option<(u64, SystemTime)>>);
 impl Stamp {
     pub fn of(source: &Path) -> Self {
         let file = file_within(source);
+        let file = file.canonicalize().unwrap_or(file);
         let mut log = file.clone().into_os_string();
         log.push("-wal");
         let stamp = |path: PathBuf| {
@@ -48,6 +49,18 @@ impl Watch {
     /// Takes in what a read from [`Self::read_from`] found, and returns what is new of it.
     pub fn take_in(&mut self, found: Vec<Message>, now: Timestamp) -> Vec<Message> {
         let mut known = std::mem::take(&mut self.recent);
+        // An edit is the same message with other words.
+        for edited in found.iter().filter(|message| message.edited) {
+            let is_original = |it: &&mut Message| {
+                (it.time, it.direction, &it.address)
+                    == (edited.time, edited.direction, &edited.address)
+            };
+            known
+                .iter_mut()
+                .chain(&mut self.for_digest)
+                .filter(is_original)
+                .for_each(|it| it.body.clone_from(&edited.body));
+        }
         self.recent = merge(vec![known.clone(), found]);
         let mut is_known = |message: &Message| {
             let at = known.iter().position(|it| {

@@ -42,9 +42,14 @@ pub(crate) struct Between {
 
 impl Between {
     pub(crate) fn period(&self, zone: &TimeZone) -> Result<Period> {
-        Ok(Period {
+        let period = Period {
             since: time("--since", &self.since, zone)?,
             until: time("--until", &self.until, zone)?,
-        })
+        };
+        anyhow::ensure!(
+            period.since.zip(period.until).is_none_or(|(since, until)| since < until),
+            "--since must be before --until"
+        );
+        Ok(period)
     }
 }

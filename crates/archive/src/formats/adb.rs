@@ -45,6 +45,21 @@ pub(crate) fn read(source: &mut dyn Read, collector: &mut Collector<'_>) -> Resu
         .collect();
     collector.damaged += rows.len() - halves.len();
     let trailing = trailing_columns(&halves);
+    if trailing.is_empty() && !rows.is_empty() && !text.ends_with('\n') {
+        collector.warnings.push(
+            "the output does not end with a line break, so its last message may be cut short"
+                .to_owned(),
+        );
+    }
+    let looks_like_a_row =
+        |line: &str| line.starts_with("Row: ") && line.contains("date=") && line.contains("body=");
+    let folded: usize = halves
+        .iter()
+        .map(|(_, rest)| rest.lines().skip(1).filter(|line| looks_like_a_row(line)).count())
+        .sum();
+    if folded > 0 {
+        collector.warnings.push(format!("lines that look like rows but are out of sequence, and were read as part of a message: {folded}"));
+    }
     for (before, rest) in halves {
         let marks = column_marks(rest);
         let Some(own) = marks

@@ -62,6 +62,10 @@ impl Record {
             .filter(|(role, _)| *role != FROM)
             .map(|(_, address)| address.as_str())
             .collect();
+        let own_number = parties().find(|(role, _)| *role == FROM && direction == Direction::Out);
+        collector
+            .own_numbers
+            .extend(own_number.map(|(_, address)| collector.options.normalize(address)));
         let address = match sender {
             _ if !self.address.is_empty() => collector.address(&self.address),
             // The one recipient of a received message is the owner.

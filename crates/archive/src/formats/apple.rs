@@ -1,6 +1,9 @@
 //! macOS's `chat.db` and an iPhone's `sms.db`.
 
-use std::{collections::HashMap, io::Cursor};
+use std::{
+    collections::{HashMap, HashSet},
+    io::Cursor,
+};
 
 use jiff::Timestamp;
 use rusqlite::Row;
@@ -46,6 +49,7 @@ struct People<'a> {
     chats: HashMap<i64, Chat>,
     /// Each message's chat, read ahead only when there is no index to look it up by.
     chat_of: Option<HashMap<i64, i64>>,
+    is_whole: bool,
 }
 
 pub(super) fn read(database: &Database, collector: &mut Collector<'_>) -> Result<()> {
@@ -63,12 +67,20 @@ pub(super) fn read(database: &Database, collector: &mut Collector<'_>) -> Result
                 i64::MAX
             )
         });
-    let mut unreadable = 0;
+    if !people.is_whole {
+        collector.warnings.push(
+            "the list of people is damaged, so some messages may be in the wrong thread".to_owned(),
+        );
+    }
+    let (mut unreadable, mut deleted) = (0, HashSet::new());
+    database.each("SELECT message_id FROM chat_recoverable_message_join", |row| {
+        _ = deleted.insert(number(row, 0))
+    });
     database.messages("message", &COLUMNS, &filter, collector, |row, collector| {
         let flag = |column| number(row, column).unwrap_or(0);
         let is_reaction = matches!(flag(9), 1000 | 2000..4000);
         let (body, is_unsent) = words(row);
-        if is_reaction || flag(8) != 0 || is_unsent {
+        if is_reaction || flag(8) != 0 || is_unsent || deleted.contains(&number(row, 0)) {
             return collector.whole += 1;
         }
         let Some(time) = instant(flag(1)) else { return collector.damaged += 1 };
@@ -199,7 +211,12 @@ impl<'a> People<'a> {
             });
             chat_of
         });
-        Self { database, handles, chats, chat_of }
+        let is_readable = |table: &&str| {
+            database.columns(table).is_empty()
+                || database.each(&format!("SELECT * FROM {table}"), |_| {})
+        };
+        let is_whole = ["handle", "chat", "chat_handle_join"].iter().all(is_readable);
+        Self { database, handles, chats, chat_of, is_whole }
     }
 
     fn chat(&self, message: i64) -> Option<&Chat> {

@@ -138,7 +138,8 @@ impl Database {
                 last_found = id;
                 once(row, collector);
             });
-            failures += usize::from(!is_readable);
+            // Half a page reads as if its rows were not there, and the table's last row must be.
+            failures += usize::from(!is_readable || (last_found < id && highest.is_some()));
         }
         collector.damaged += if highest.is_some() { failures } else { 0 };
         collector.is_cut = true;

@@ -71,7 +71,13 @@ fn cut_string(bytes: &mut Bytes<'_>, object: &mut Vec<u8>) -> bool {
             }
             Some(b'"') => {
                 bytes.advance(1);
-                object.truncate(if object.len() >= most { start } else { most });
+                // An embedded attachment is not needed. A text that long spoils its record.
+                if object.len() >= most {
+                    let is_text = [&b"\"body\":\""[..], b"\"body\": \""]
+                        .iter()
+                        .any(|key| object[..start].ends_with(key));
+                    object.truncate(start - usize::from(is_text));
+                }
                 object.push(b'"');
                 return true;
             }

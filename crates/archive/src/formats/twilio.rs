@@ -97,5 +97,22 @@ fn time(text: &str) -> Option<Timestamp> {
         .ok()
         .or_else(in_utc)
         .or_else(spaced)
+        .or_else(|| named_zone(text))
         .or_else(|| rfc2822::DateTimeParser::new().parse_timestamp(text).ok())
+}
+
+/// A time that ends in one of the North American zones that RFC 2822 names.
+fn named_zone(text: &str) -> Option<Timestamp> {
+    let (time, zone) = text.rsplit_once(' ')?;
+    let zones = [
+        ("EDT", 4),
+        ("EST", 5),
+        ("CDT", 5),
+        ("CST", 6),
+        ("MDT", 6),
+        ("MST", 7),
+        ("PDT", 7),
+        ("PST", 8),
+    ];
+    format!("{time}-0{}:00", zones.iter().find(|(name, _)| *name == zone)?.1).parse().ok()
 }

@@ -109,6 +109,28 @@ fn what_cannot_be_read_is_never_an_empty_inbox() {
 }
 
 #[test]
+fn a_group_is_one_thread_though_only_received_messages_list_the_owner() {
+    let mms = |folder, from: &str, to: [&str; 2]| {
+        let to = to.map(|number| format!(r#"{{"address":"{number}"}}"#)).join(",");
+        format!(
+            r#"{{"date":"179908200{folder}","msg_box":"{folder}","__sender_address":{{"address":"{from}"}},"__recipient_addresses":[{to}]}}"#
+        )
+    };
+    let (received, sent) = (
+        mms(1, "2025550150", ["2025550151", "2025550199"]),
+        mms(2, "insert-address-token", ["2025550151", "2025550150"]),
+    );
+    let lines = try_read(format!("{received}\n{sent}\n")).unwrap();
+    assert!(
+        lines.len() == 2
+            && lines
+                .iter()
+                .all(|line| line.contains(" +12025550150~+12025550151") && !line.contains("0199")),
+        "{lines:?}"
+    );
+}
+
+#[test]
 fn declared_entities_are_not_expanded() {
     let xml = r#"<!DOCTYPE smses [<!ENTITY a "<sms/>"><!ENTITY b "&a;&a;">]><smses><sms address="1" date="1799082000000" type="1" body="&b; &amp;"/></smses>"#;
     assert_eq!(try_read(xml).unwrap(), ["2027-01-04T17:00:00Z from 1: &b; &"]);

@@ -14,7 +14,7 @@ use crate::{
     reaction::Reaction,
     roster::Off,
     settings::Settings,
-    time::{after, hours, minutes},
+    time::{after, hours, minutes, seconds},
 };
 
 /// Everything that bears on the meaning of one text.
@@ -173,8 +173,11 @@ impl Scene<'_> {
             }
             // A text that is routed late may have been written before they closed it.
             Standing::ClosedByThem => {
-                slip.seat.touched_at > self.written_at()
-                    && self.inbound.arrival.written_at.is_some()
+                // The carrier's time is to the second, and has been rounded up.
+                self.inbound
+                    .arrival
+                    .written_at
+                    .is_some_and(|at| after(slip.seat.touched_at, seconds(1)) >= at)
             }
             Standing::Awaited | Standing::Uninvolved => false,
         })

@@ -83,3 +83,16 @@ async fn the_sweep_pings_the_heartbeat() {
     world.wait(seconds(190)).await;
     assert_eq!(world.internet.requests_to("monitor.example.com").len(), 3);
 }
+
+#[tokio::test]
+async fn words_whose_webhook_was_lost_are_not_sent_to_the_case_that_is_left() {
+    let world = World::new().await;
+    world.wait(seconds(2)).await;
+    let meant = world.held_case(CUSTOMER, "One").await;
+    world.held_case(OTHER_CUSTOMER, "Two").await;
+    unheard(&world, PRIMARY, "For the first");
+    world.text(PRIMARY, format!("DONE {meant}")).await;
+    world.expect(PRIMARY, "is closed");
+    world.wait(minutes(4)).await;
+    world.expect(PRIMARY, "Not sent yet");
+}

@@ -81,6 +81,13 @@ pub(super) fn of(archive: &Archive) -> Digest {
     let themes = Themes::default();
     let mut summaries: Vec<Summary> =
         archive.threads().into_iter().map(|thread| summarize(thread, &themes)).collect();
+    // Nobody is behind a short code, so nobody there is waiting.
+    let is_short_code =
+        |address: &str| address.len() <= 6 && address.bytes().all(|byte| byte.is_ascii_digit());
+    summaries
+        .iter_mut()
+        .filter(|it| is_short_code(&it.thread.address))
+        .for_each(|it| it.pending = None);
     summaries.sort_by_key(|summary| summary.pending.is_none());
     for (thread, text) in
         summaries.iter().filter_map(|summary| Some((&summary.thread, summary.pending.as_ref()?)))

@@ -46,12 +46,27 @@ impl Delivery {
         self.email.is_some()
     }
 
-    pub(super) async fn send(&self, letter: Letter) -> Result<()> {
-        let to = self.email.clone().unwrap_or_default();
+    pub(super) fn recipient(&self) -> Result<&str> {
+        let to = self.email.as_deref().context("say where to send it with --email")?;
         ensure!(
-            baton_settings::is_email(&to),
+            baton_settings::is_email(to),
             "--email takes one address, such as owner@example.com"
         );
+        self.smtp().map(|_| to)
+    }
+
+    /// A scheduled run has none of this shell's variables.
+    pub(super) fn check_for_schedule(&self) -> Result<()> {
+        let has_password = self.smtp_password_file.as_ref().is_some_and(|file| file.is_file());
+        ensure!(
+            self.smtp_user.is_none() || has_password,
+            "put the password in a file that only you can read, and name it with --smtp-password-file"
+        );
+        Ok(())
+    }
+
+    pub(super) async fn send(&self, letter: Letter) -> Result<()> {
+        let to = self.recipient()?.to_owned();
         let mut secrets = SecretValues::clone(&Environment::read().secrets);
         if let Some(file) = &self.smtp_password_file {
             let password = std::fs::read_to_string(file)

@@ -67,7 +67,7 @@ impl Command {
             }
             return Ok(());
         };
-        WatchCommand::parse_from(&arguments).args.check()?;
+        WatchCommand::parse_from(&arguments).args.check_for_schedule()?;
         let program = std::env::current_exe()?.display().to_string();
         let job = Job {
             command: [program, "archive".to_owned(), "watch".to_owned()]

@@ -79,7 +79,7 @@ pub(super) fn home() -> Result<PathBuf> {
 }
 
 impl Source {
-    pub(super) fn zone(&self) -> Result<TimeZone> {
+    fn zone(&self) -> Result<TimeZone> {
         self.timezone.as_ref().map_or(Ok(TimeZone::system()), |name| {
             TimeZone::get(name).with_context(|| format!("there is no time zone {name}"))
         })

@@ -61,13 +61,28 @@ fn hours(text: &str) -> Result<Schedule, &'static str> {
 }
 
 impl Args {
-    pub(super) fn check(&self) -> Result<()> {
-        ensure!(self.delivery.is_wanted(), "say where to send it with --email");
-        self.source.files().and(self.source.zone()).map(drop)
+    pub(super) fn check_for_schedule(&self) -> Result<()> {
+        self.delivery.recipient()?;
+        for file in self.source.files()? {
+            ensure!(file.try_exists().unwrap_or(true), "there is no {}", file.display());
+        }
+        self.source.prepare(None).and(self.delivery.check_for_schedule())
+    }
+
+    /// Each recipient of each set of sources has a memory of their own.
+    fn state_file(&self) -> Result<String> {
+        let files: Vec<_> =
+            self.source.files()?.iter().map(std::path::absolute).collect::<Result<_, _>>()?;
+        let sources =
+            files.iter().map(|file| file.to_string_lossy()).collect::<Vec<_>>().join("\n");
+        Ok(format!(
+            "watch-{:016x}.json",
+            baton_app::ports::Key::state(sources, self.delivery.recipient()?).fingerprint()
+        ))
     }
 
     pub(crate) async fn run(self) -> Result<()> {
-        self.check()?;
+        let name = self.state_file()?;
         let folder = self
             .state
             .clone()
@@ -75,7 +90,7 @@ impl Args {
         let _lock = baton_local::DataFolder::create(&folder)?
             .lock()
             .context("another run is still going")?;
-        let path = folder.join("watch.json");
+        let path = folder.join(name);
         let mut watch: Watch = match fs::read(&path) {
             Err(error) if error.kind() == std::io::ErrorKind::NotFound => Watch::default(),
             bytes => serde_json::from_slice(&bytes?).with_context(|| {
@@ -85,7 +100,9 @@ impl Args {
         let (mut archive, now) = (self.source.prepare(None)?, Timestamp::now());
 
         // Each step is saved as it ends, so that an email that fails is tried again by the next run.
-        if self.read_what_is_new(&mut watch, &mut archive, now)? {
+        // A source that cannot be read does not hold back what has already been collected.
+        let read = self.read_what_is_new(&mut watch, &mut archive, now);
+        if let Ok(true) = read {
             save(&watch, &path)?;
         }
         if !watch.urgent.is_empty()
@@ -109,7 +126,7 @@ impl Args {
             watch.last_digest = Some((date, now));
             save(&watch, &path)?;
         }
-        Ok(())
+        read.map(drop)
     }
 
     /// Returns false, having opened nothing, if no source has changed.
@@ -161,7 +178,10 @@ fn save(watch: &Watch, path: &Path) -> Result<()> {
 }
 
 fn urgent_letter(messages: &[Message], archive: &Archive) -> Letter {
-    let who = |it: &Message| it.name.clone().unwrap_or(it.address.to_string());
+    let who = |it: &Message| {
+        let thread = it.name.clone().unwrap_or(it.address.to_string());
+        it.sender.as_ref().map_or(thread.clone(), |sender| format!("{sender} in {thread}"))
+    };
     let texts: Vec<String> = messages
         .iter()
         .map(|it| format!("{}, {}:\n{}\n", archive.when(it.time), who(it), sms::harmless(&it.body)))
