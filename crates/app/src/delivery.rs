@@ -55,6 +55,9 @@ impl App {
         };
         let (before, now) = (message.clone(), change.tx.now);
         let step = message.next_step().filter(|(_, at)| *at <= now).map(|(step, _)| step);
+        if let (None, Some((Step::ExpireLease, at))) = (step, message.next_step()) {
+            self.db.wake(vec![(message.key(), at)]).await;
+        }
         let for_carrier = match step {
             Some(Step::WaitInLine) => {
                 change.wait_behind_previous(&mut message).await.map(|()| None)?

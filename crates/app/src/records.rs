@@ -97,7 +97,9 @@ impl Record for Outbound {
         }
         self.next_step().map(|(step, at)| match step {
             Step::Send | Step::Settle => Due::At(at),
-            Step::WaitInLine | Step::ExpireLease | Step::FetchStatus => Due::Backstop(at),
+            // Staying where it is in the index saves two writes to it for each message.
+            Step::ExpireLease => Due::Backstop(self.due_since.unwrap_or(at)),
+            Step::WaitInLine | Step::FetchStatus => Due::Backstop(at),
         })
     }
 

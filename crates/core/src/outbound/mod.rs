@@ -146,6 +146,9 @@ pub struct Outbound {
     pub status: Status,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub failure: Option<Failure>,
+    /// When the attempt in progress fell due.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub due_since: Option<Timestamp>,
     /// When its failure was reported.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub failed_at: Option<Timestamp>,
@@ -174,6 +177,7 @@ impl Outbound {
             status: Status::Queued,
             announced: Status::Queued,
             failed_at: None,
+            due_since: None,
             failure: None,
             attempts: Vec::new(),
             behind: None,
@@ -231,7 +235,8 @@ impl Outbound {
     /// Records that an attempt is about to be made, and returns its number.
     pub fn begin_attempt(&mut self, route: Route, now: Timestamp) -> usize {
         self.attempts.push(Attempt { at: now, route, sid: None, outcome: Outcome::Started });
-        self.next = Some((Step::ExpireLease, after(now, LEASE)));
+        self.due_since =
+            self.next.replace((Step::ExpireLease, after(now, LEASE))).map(|(_, at)| at);
         self.attempts.len()
     }
 

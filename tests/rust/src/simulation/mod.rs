@@ -215,7 +215,12 @@ impl Run {
                         .to_owned();
                     self.incoming.push_back((sender, webhook.clone()));
                 } else {
-                    let delay = if self.ports.strikes(1) { self.ports.below(90) as i64 } else { 0 };
+                    // Even a healthy carrier's receipt often takes longer than the first retry waits.
+                    let delay = if self.ports.strikes(1) {
+                        self.ports.below(90) as i64
+                    } else {
+                        [0, 0, 5][self.ports.below(3)]
+                    };
                     self.serial += 1;
                     self.late.insert((now + seconds(delay), self.serial), webhook.clone());
                 }
