@@ -40,6 +40,12 @@ Parameters:
     Default: 30
     AllowedValues: [1, 3, 5, 7, 14, 30, 60, 90, 120, 150, 180, 365, 400, 545, 731]
     Description: How long logs are kept.
+  SlowConcurrency:
+    Type: Number
+    Default: 3
+    MinValue: 2
+    MaxValue: 1000
+    Description: How many workers may wait on models and event webhooks at once. Keep it well under the account's limit.
 
 Conditions:
   HasPublicUrl: !Not [!Equals [!Ref PublicUrl, ""]]
@@ -149,8 +155,8 @@ Resources:
         IgnorePublicAcls: true
         RestrictPublicBuckets: true
 
-  # `baton config push` fills it. Leave this resource as it is: CloudFormation writes
-  # SecretString again when it changes, which would erase the credentials.
+  # `baton config push` and the console fill it. Leave this resource as it is: CloudFormation
+  # writes SecretString again when it changes, which would erase the credentials.
   Secret:
     Type: AWS::SecretsManager::Secret
     Properties:
@@ -166,18 +172,19 @@ Resources:
       QueueName: !Sub ${AWS::StackName}-wakes
       SqsManagedSseEnabled: true
       # Six times the worker's timeout, as Lambda advises. The sweep retries sooner.
-      VisibilityTimeout: 360
+      VisibilityTimeout: 540
       RedrivePolicy:
         deadLetterTargetArn: !GetAtt DeadLetterQueue.Arn
         maxReceiveCount: 5
 
-  # Work that waits on strangers' servers, kept apart so that it cannot hold up an alert.
+  # Work that waits on a model or an app's server. A batch comes from one queue, so this cannot
+  # hold up an alert.
   SlowQueue:
     Type: AWS::SQS::Queue
     Properties:
       QueueName: !Sub ${AWS::StackName}-slow-wakes
       SqsManagedSseEnabled: true
-      VisibilityTimeout: 360
+      VisibilityTimeout: 540
       RedrivePolicy:
         deadLetterTargetArn: !GetAtt DeadLetterQueue.Arn
         maxReceiveCount: 5
@@ -312,6 +319,14 @@ Resources:
           - Effect: Allow
             Action: sqs:SendMessage
             Resource: !GetAtt SlowQueue.Arn
+          # The links that the api function signs carry its own permission.
+          - Effect: Allow
+            Action: [s3:GetObject, s3:PutObject]
+            Resource: !Sub ${MediaBucket.Arn}/*
+          # Without this, S3 reports a missing file as a refusal.
+          - Effect: Allow
+            Action: s3:ListBucket
+            Resource: !GetAtt MediaBucket.Arn
           # Settings may name any verified sender, and SES's sandbox checks recipients too.
           - Effect: Allow
             Action: ses:SendRawEmail
@@ -458,7 +473,7 @@ Resources:
       RouteKey: POST /status/{proxy+}
       Target: !Sub integrations/${StatusIntegration}
 
-  # ---- api: everything that apps and people call
+  # ---- api: the API, sign-in, the console and every other page
 
   ApiFunction:
     Type: AWS::Serverless::Function
@@ -466,6 +481,8 @@ Resources:
       CodeUri: target/lambda/api/
       Role: !GetAtt ApiRole.Arn
       LoggingConfig: { LogGroup: !Ref ApiLogs }
+      # An instance serves one request at a time, so it needs room for one 19 MB password hash.
+      MemorySize: 256
       Timeout: 29
 
   ApiLogs:
@@ -501,10 +518,10 @@ Resources:
           PolicyDocument:
             Version: "2012-10-17"
             Statement:
-              # The links that it signs carry its own permission.
+              # The console stores the assistant's key.
               - Effect: Allow
-                Action: s3:GetObject
-                Resource: !Sub ${MediaBucket.Arn}/*
+                Action: secretsmanager:PutSecretValue
+                Resource: !Ref Secret
 
   ApiIntegration:
     Type: AWS::ApiGatewayV2::Integration
@@ -522,6 +539,7 @@ Resources:
       Principal: apigateway.amazonaws.com
       SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${HttpApi}/*
 
+  # Every other path, such as /v1, /auth, /console, /assets and /.well-known. Payload 2.0 carries cookies.
   ApiRoute:
     Type: AWS::ApiGatewayV2::Route
     Properties:
@@ -537,7 +555,7 @@ Resources:
       AuthorizationType: AWS_IAM
       Target: !Sub integrations/${ApiIntegration}
 
-  # ---- worker: sends, timers and the sweep
+  # ---- worker: sends, timers, the assistant and the sweep
 
   WorkerFunction:
     Type: AWS::Serverless::Function
@@ -547,7 +565,8 @@ Resources:
       LoggingConfig: { LogGroup: !Ref WorkerLogs }
       # A batch may hold several attachments in memory at once.
       MemorySize: 512
-      Timeout: 60
+      # Twice the longest wait for a model. The records of a batch are worked on side by side.
+      Timeout: 90
       # The worker wakes itself through the queue, which Lambda would cut off after 16 hops.
       # Baton has its own cap.
       RecursiveLoop: Allow
@@ -564,8 +583,8 @@ Resources:
             Queue: !GetAtt SlowQueue.Arn
             BatchSize: 10
             FunctionResponseTypes: [ReportBatchItemFailures]
-            # A new account may run only ten functions at once.
-            ScalingConfig: { MaximumConcurrency: 2 }
+            # A new account may run only ten functions at once, and texts and alerts need most of them.
+            ScalingConfig: { MaximumConcurrency: !Ref SlowConcurrency }
         Sweep:
           Type: Schedule
           Properties:
@@ -608,7 +627,7 @@ Resources:
                 Action: [sqs:DeleteMessage, sqs:GetQueueAttributes, sqs:ReceiveMessage]
                 Resource: [!GetAtt Queue.Arn, !GetAtt SlowQueue.Arn]
               - Effect: Allow
-                Action: [s3:DeleteObject, s3:GetObject, s3:PutObject]
+                Action: s3:DeleteObject
                 Resource: !Sub ${MediaBucket.Arn}/*
 
   # ---- digest: queues each digest that has fallen due, for the worker to send

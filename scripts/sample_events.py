@@ -85,6 +85,11 @@ def status_callback() -> Json:
     return from_twilio("POST /status/{proxy+}", "/status/sms/msg_sample/1", fields)
 
 
+def sign_in() -> Json:
+    body = json.dumps({"email": "nobody@example.com", "password": "no account has this"})
+    return request("$default", "POST", "/auth/login", {"content-type": "application/json"}) | {"body": body}
+
+
 def wake() -> Json:
     return {"at": TIME, "key": {"table": "state", "pk": "case#example#case_sample", "sk": "case"}, "hops": 0}
 
@@ -164,6 +169,8 @@ def files() -> dict[str, str]:
         "worker-schedule.json": schedule("sweep"),
         "digest-schedule.json": schedule("digest"),
         "api-health.json": request("$default", "GET", "/health", {}),
+        "api-console.json": request("$default", "GET", "/console", {}),
+        "api-sign-in.json": sign_in(),
         "env.json": environment(),
     }
     return {name: json.dumps(document, indent=2) + "\n" for name, document in documents.items()}
