@@ -1,5 +1,5 @@
 .DEFAULT_GOAL := help
-.PHONY: help build demo test soak snapshots lint lint-rust
+.PHONY: help build demo test soak snapshots lint lint-rust tools
 
 # Nothing that a test starts may look for an instance role.
 export AWS_EC2_METADATA_DISABLED := true
@@ -29,5 +29,8 @@ lint-rust:
 	cargo fmt --all --check
 	rustfmt --edition 2024 --check fuzz/src/*.rs
 	cargo clippy --locked --workspace --all-targets --test dynamodb -- --deny warnings
+
+# Each file in make/ adds its own.
+tools: ## Install the pinned tools that lint and the tests use, without building
 
 include make/*.mk

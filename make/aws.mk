@@ -13,7 +13,11 @@ lambdas: target/tools/lambda/.installed ## Build the Lambda functions for releas
 deploy: build target/tools/lambda/.installed target/tools/sam/.installed ## Deploy to AWS (STAGE=staging CONFIG=baton.toml)
 	$(AWS_TOOLS) python3 scripts/deploy.py --stage $(STAGE) --architecture $(ARCH) $(CONFIG)
 
-test-aws: build $(foreach tool,aws sam ministack dynamodb,target/tools/$(tool)/.installed) ## The template and functions on AWS emulators; needs Python, npm and Java
+EMULATORS := $(foreach tool,aws sam ministack dynamodb,target/tools/$(tool)/.installed)
+
+tools: $(EMULATORS)
+
+test-aws: build $(EMULATORS) ## The template and functions on AWS emulators; needs Python, npm and Java
 	target/tools/aws/bin/pytest tests/aws $(PYTEST_ARGS)
 
 # Only the package's jar is used, so its demand for a newer Node does not matter.

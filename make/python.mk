@@ -7,6 +7,8 @@ target/tools/%/.installed: make/requirements/%.txt
 	$(@D)/bin/pip install --quiet --disable-pip-version-check --requirement $<
 	touch $@
 
+tools: target/tools/lint/.installed
+
 lint: lint-python
 
 # Tests need no annotations, so only what is outside tests/ is type-checked.
