@@ -1,0 +1,206 @@
+// Signs people in to Baton from a web app, and calls its API as them.
+//
+//   import { AuthClient } from "https://baton.example.com/auth-client.js";
+//   const auth = new AuthClient({ baseUrl: "https://baton.example.com" });
+//   auth.onChange((user) => draw(user));
+//   if (!(await auth.load())) await auth.signIn(email, password);
+//   const response = await auth.fetch("v1/cases");
+//
+// An app on another origin must be listed in `[sign_in] origins`. Browsers send Baton's cookies
+// only from the same site, so an app on another site also passes `storage: localStorage`.
+
+/**
+ * @typedef {{organization_id: string, organization_name: string, role: string, operator: string | null}} Membership
+ * @typedef {{id: string, email: string, name: string | null, username: string | null,
+ *   has_password: boolean, csrf_token: string, memberships: Membership[]}} User
+ * @typedef {{user: User, access_token?: string, refresh_token?: string}} Session
+ */
+
+/** A refusal, with the API's `code`, `details` and `hint`. */
+export class ApiError extends Error {
+  /** @param {number} status @param {{code?: string, message?: string, details?: any, hint?: string | null}} body */
+  constructor(status, body) {
+    super(body.message ?? `The server answered ${status}.`);
+    this.status = status;
+    this.code = body.code ?? "UNAVAILABLE";
+    this.details = body.details ?? {};
+    this.hint = body.hint ?? null;
+  }
+
+  /** @param {Response} response */
+  static async from(response) {
+    return new ApiError(response.status, (await response.json().catch(() => null)) ?? {});
+  }
+}
+
+export class AuthClient {
+  /** Who is signed in. It is null until `load` or a sign-in says otherwise. @type {User | null} */
+  user = null;
+
+  #base;
+  #storage;
+  #origins;
+  #name;
+  /** @type {BroadcastChannel | undefined} */
+  #tabs;
+  /** @type {Set<(user: User | null) => void>} */
+  #listeners = new Set();
+  /** @type {Promise<void> | null} */
+  #renewal = null;
+
+  /**
+   * @param {object} [options]
+   * @param {string | URL} [options.baseUrl] Baton's public URL. The default is where this file came from.
+   * @param {Storage} [options.storage] Where to keep bearer tokens. Without it, Baton's cookies are used.
+   * @param {string[]} [options.apiOrigins] The app's own servers, which `fetch` may also send the token to.
+   */
+  constructor({ baseUrl = new URL(".", import.meta.url), storage, apiOrigins = [] } = {}) {
+    this.#base = new URL(String(baseUrl).replace(/\/*$/, "/"), location.href);
+    this.#storage = storage;
+    this.#origins = [this.#base.origin, ...apiOrigins];
+    this.#name = `baton-session ${this.#base}`;
+    if (storage) {
+      addEventListener("storage", ({ key }) => {
+        if (key === this.#name || key === null) this.#show(this.#stored()?.user ?? null);
+      });
+    } else {
+      this.#tabs = new BroadcastChannel(this.#name);
+      this.#tabs.onmessage = ({ data }) => this.#show(data);
+    }
+  }
+
+  /**
+   * Calls `listener` when someone signs in or out, in any tab. Returns a function that stops this.
+   * @param {(user: User | null) => void} listener
+   */
+  onChange(listener) {
+    this.#listeners.add(listener);
+    return () => void this.#listeners.delete(listener);
+  }
+
+  /** Asks Baton who is signed in. */
+  async load() {
+    await this.#renew();
+    return this.user;
+  }
+
+  /** @param {string} email @param {string} password */
+  signIn(email, password) {
+    return this.#start("auth/login", { email, password });
+  }
+
+  /** @param {{token: string, password?: string, name?: string}} invitation */
+  acceptInvitation(invitation) {
+    return this.#start("auth/register", invitation);
+  }
+
+  /** @param {string} provider @param {{id_token: string, nonce: string, invitation?: string}} proof */
+  signInWithIdToken(provider, proof) {
+    return this.#start(`auth/providers/${encodeURIComponent(provider)}/token`, proof);
+  }
+
+  /**
+   * Where to send the browser to sign in with a provider. That way in uses cookies.
+   * @param {string} provider @param {{redirectTo?: string, invitation?: string}} [options]
+   */
+  providerUrl(provider, { redirectTo = location.href, invitation } = {}) {
+    const url = new URL(`auth/providers/${encodeURIComponent(provider)}/start`, this.#base);
+    url.searchParams.set("redirect_to", redirectTo);
+    if (invitation) url.searchParams.set("invitation", invitation);
+    return url.href;
+  }
+
+  async signOut({ everywhere = false } = {}) {
+    const body = { everywhere, refresh_token: this.#stored()?.refresh_token };
+    const response = await this.fetch("auth/logout", post(body));
+    if (!response.ok && response.status !== 401) throw await ApiError.from(response);
+    this.#keep(null);
+  }
+
+  /**
+   * Like `fetch`, as the user. If their access has run out, it is renewed and the request repeated once.
+   * @param {string | URL} path Below Baton's URL, or a whole URL.
+   * @param {RequestInit} [init] Its body must not be a stream.
+   */
+  async fetch(path, init = {}) {
+    const asker = this.user?.id;
+    const response = await this.#send(path, init);
+    if (response.status !== 401 && response.status !== 403) return response;
+    const { code } = await ApiError.from(response.clone());
+    const isStale = response.status === 401 ? code !== "INVALID_CREDENTIALS" : code === "CSRF_FAILED";
+    if (!isStale) return response;
+    await this.#renew();
+    // What one person asked for is never done in the name of whoever signed in after them.
+    const isSamePerson = this.user && (!asker || asker === this.user.id);
+    return isSamePerson ? this.#send(path, init) : response;
+  }
+
+  /** @param {string | URL} path @param {RequestInit} [init] */
+  #send(path, init = {}) {
+    const url = new URL(String(path).replace(/^\/(?!\/)/, ""), this.#base);
+    if (!this.#origins.includes(url.origin)) throw new TypeError(`${url.origin} is not in apiOrigins`);
+    const headers = new Headers(init.headers);
+    const token = this.#stored()?.access_token;
+    const isChange = !/^(GET|HEAD)$/i.test(init.method ?? "GET");
+    if (token) headers.set("Authorization", `Bearer ${token}`);
+    if (!this.#storage && this.user && isChange) headers.set("X-CSRF-Token", this.user.csrf_token);
+    return fetch(url, { ...init, headers, credentials: this.#storage ? "omit" : "include" });
+  }
+
+  /** @param {string} path @param {object} body */
+  async #start(path, body) {
+    const response = await this.#send(path, post(body));
+    if (!response.ok) throw await ApiError.from(response);
+    /** @type {Session} */
+    const session = await response.json();
+    this.#keep(session);
+    return session.user;
+  }
+
+  /** One renewal serves every waiting call, and tabs take turns. Plain HTTP has no locks, and Baton forgives the race. */
+  #renew() {
+    const renew = () => this.#checkOrRefresh();
+    this.#renewal ??= Promise.resolve(navigator.locks?.request(this.#name, renew) ?? renew())
+      .then(() => {})
+      .finally(() => (this.#renewal = null));
+    return this.#renewal;
+  }
+
+  async #checkOrRefresh() {
+    if (this.#storage && !this.#stored()) return this.#show(null);
+    // Another tab may have refreshed while this one waited for its turn.
+    const me = await this.#send("auth/me");
+    if (me.ok) return this.#show(await me.json());
+    if (me.status !== 401) throw await ApiError.from(me);
+    const response = await this.#send("auth/refresh", post({ refresh_token: this.#stored()?.refresh_token }));
+    if (response.ok) return this.#keep(await response.json());
+    // An outage signs nobody out.
+    if (response.status !== 401) throw await ApiError.from(response);
+    if (this.user || this.#stored()) this.#keep(null);
+  }
+
+  /** @returns {Session | null} */
+  #stored() {
+    return JSON.parse(this.#storage?.getItem(this.#name) ?? "null");
+  }
+
+  /** @param {Session | null} session */
+  #keep(session) {
+    if (session) this.#storage?.setItem(this.#name, JSON.stringify(session));
+    else this.#storage?.removeItem(this.#name);
+    this.#tabs?.postMessage(session?.user ?? null);
+    this.#show(session?.user ?? null);
+  }
+
+  /** @param {User | null} user */
+  #show(user) {
+    const isSomeoneElse = user?.id !== this.user?.id;
+    this.user = user;
+    if (isSomeoneElse) this.#listeners.forEach((listener) => listener(user));
+  }
+}
+
+/** @param {object} body @returns {RequestInit} */
+function post(body) {
+  return { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+}
