@@ -1,0 +1,48 @@
+// Puts failures into the owner's words.
+
+import { ApiError } from "./api.js";
+import { sentence } from "./format.js";
+
+/** @type {Record<string, string>} */
+export const EXPLANATIONS = {
+  INVALID_CREDENTIALS: "That email and password do not match.",
+  RATE_LIMITED: "There were too many tries. Wait a few minutes, then try again.",
+  LINK_INVALID: "This link has expired, or was already used.",
+  REGISTRATION_CLOSED: "You need an invitation. Ask the owner to send you one.",
+  PROVIDER_FAILED: "That sign-in did not finish. Try again, or use your password.",
+  EMAIL_UNVERIFIED: "That provider has not confirmed your email address. Sign in another way, then link it under Account.",
+  USERNAME_TAKEN: "Someone else has that username.",
+  LAST_OWNER: "An organization needs an owner. Make someone else an owner first.",
+  VERSION_CONFLICT: "Someone else changed these settings while you were editing, so yours were not saved.",
+  OPTED_OUT: "They opted out of texts, and must text START first.",
+  UNAUTHORIZED: "You are signed out. Sign in, then try again.",
+  UNAVAILABLE: "Baton had a problem. Try again in a moment.",
+};
+
+/** @param {unknown} error */
+export function explain(error) {
+  if (error instanceof ApiError) return EXPLANATIONS[error.code] ?? sentence(error.message);
+  if (error instanceof TypeError || error instanceof DOMException) {
+    return "Baton could not be reached. Check your connection.";
+  }
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** @param {unknown} error @param {string} code */
+export function isCode(error, code) {
+  return error instanceof ApiError && error.code === code;
+}
+
+/** What was wrong with each field. @param {unknown} error @returns {{path: string, text: string}[]} */
+export function fieldProblems(error) {
+  if (!(error instanceof ApiError)) return [];
+  /** @type {{field?: string, problems?: import("./types.js").Problem[]}} */
+  const { field, problems } = error.details;
+  if (problems?.length) return problems.map((problem) => ({ path: problem.path, text: advice(problem) }));
+  return field ? [{ path: field, text: sentence(error.message.replace(`${field}: `, "")) }] : [];
+}
+
+/** @param {import("./types.js").Problem} problem */
+export function advice({ message, fix }) {
+  return `${sentence(message)} ${sentence(fix)}`.replaceAll("`", '"').trim();
+}
