@@ -114,8 +114,9 @@ export async function startServe(t, settings, environment = {}) {
 
 /**
  * Opens `url` and runs `play` on the page. It fails on an exception in the page, a request that
- * leaves loopback, or a console error that no pattern in `expectedErrors` matches. The other
- * options are those of Playwright's `newPage`.
+ * leaves loopback, or a console error that no pattern in `expectedErrors` matches, in any tab. A
+ * breach of the content security policy is such an error. The other options are those of
+ * Playwright's `newContext`.
  */
 export async function withPage(t, url, { expectedErrors = [], ...options }, play) {
   assert.ok(process.env.CHROMIUM, "run `make test-browser`, or set CHROMIUM");
@@ -129,21 +130,22 @@ export async function withPage(t, url, { expectedErrors = [], ...options }, play
     ],
   });
   t.after(() => browser.close());
-  const page = await browser.newPage({
+  const context = await browser.newContext({
     viewport: { width: 1280, height: 680 },
     locale: "en-US",
     timezoneId: "America/Los_Angeles",
     ...options,
   });
-  page.setDefaultTimeout(PATIENCE_MS);
+  context.setDefaultTimeout(PATIENCE_MS);
+  const page = await context.newPage();
 
   const problems = [];
-  page.on("pageerror", (error) => problems.push(error.stack));
-  page.on("console", (message) => {
+  context.on("weberror", (error) => problems.push(error.error().stack));
+  context.on("console", (message) => {
     const isExpected = expectedErrors.some((pattern) => pattern.test(message.text()));
     if (message.type() === "error" && !isExpected) problems.push(message.text());
   });
-  page.on("request", (request) => {
+  context.on("request", (request) => {
     const { hostname } = new URL(request.url());
     if (hostname && hostname !== "127.0.0.1") problems.push(`asked for ${request.url()}`);
   });
