@@ -55,7 +55,8 @@ test("a member sees only their share, and only what they may do with it", async 
       await button(owner, "Edit: driver@example.com").click();
       await submit(owner, { Disabled: true });
       await poll(page);
-      await sees(page, /Sign in|Not up to date/);
+      await sees(page, /^Sign in$|You do not belong|Nothing here/);
+      await hasCount(page.getByRole("navigation"), 0);
     });
   });
 });

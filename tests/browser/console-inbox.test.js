@@ -15,9 +15,8 @@ for (const [size, options] of Object.entries({ desktop: DESKTOP, phone: PHONE })
     const policy = (await fetch(office.console)).headers.get("Content-Security-Policy");
     assert.match(policy, /default-src 'none'/);
     assert.doesNotMatch(policy, /unsafe/);
-    office.invite("owner@example.com", "--operator", "secondary");
 
-    await withPage(t, await office.mailedLink("owner@example.com", "invitation"), options, async (page) => {
+    await withPage(t, office.invite("owner@example.com", "--operator", "secondary"), options, async (page) => {
       await isOn(page, "Join Example Hauling");
       await fill(page, { "Your name": "Owner", "Choose a password": PASSWORD });
       await button(page, "Join").click();

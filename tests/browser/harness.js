@@ -8,6 +8,7 @@ import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { after } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 
@@ -98,7 +99,7 @@ export async function startServe(t, settings, environment = {}) {
 
   const args = ["serve", "--config", config, "--listen", address];
   const { folder: cwd } = await startBaton(t, args, new RegExp(address), environment);
-  const options = { cwd, env: ENVIRONMENT, encoding: "utf8" };
+  const options = { cwd, env: ENVIRONMENT, encoding: "utf8", stdio: "pipe" };
   const run = (...command) => execFileSync(BATON, command, options).trim();
   const key = run("key", "create", "--scope", "admin");
   const url = `http://${address}`;
@@ -112,15 +113,13 @@ export async function startServe(t, settings, environment = {}) {
   return { url, folder: cwd, call, run };
 }
 
-/**
- * Opens `url` and runs `play` on the page. It fails on an exception in the page, a request that
- * leaves loopback, or a console error that no pattern in `expectedErrors` matches, in any tab. A
- * breach of the content security policy is such an error. The other options are those of
- * Playwright's `newContext`.
- */
-export async function withPage(t, url, { expectedErrors = [], ...options }, play) {
+/** Starting Chromium is slow, so the tests of one file share it. Each page has a profile of its own. */
+let sharedBrowser;
+after(async () => (await sharedBrowser)?.close());
+
+function launchBrowser() {
   assert.ok(process.env.CHROMIUM, "run `make test-browser`, or set CHROMIUM");
-  const browser = await chromium.launch({
+  return chromium.launch({
     executablePath: process.env.CHROMIUM,
     args: [
       "--disable-gpu",
@@ -129,13 +128,23 @@ export async function withPage(t, url, { expectedErrors = [], ...options }, play
       "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     ],
   });
-  t.after(() => browser.close());
+}
+
+/**
+ * Opens `url` and runs `play` on the page. It fails on an exception in the page, a request that
+ * leaves loopback, or a console error that no pattern in `expectedErrors` matches, in any tab. A
+ * breach of the content security policy is such an error. The other options are those of
+ * Playwright's `newContext`.
+ */
+export async function withPage(t, url, { expectedErrors = [], ...options }, play) {
+  const browser = await (sharedBrowser ??= launchBrowser());
   const context = await browser.newContext({
     viewport: { width: 1280, height: 680 },
     locale: "en-US",
     timezoneId: "America/Los_Angeles",
     ...options,
   });
+  t.after(() => context.close());
   context.setDefaultTimeout(PATIENCE_MS);
   const page = await context.newPage();
 

@@ -16,6 +16,7 @@ import { button, heading, page } from "./shared/widgets.js";
 const main = byId("main");
 let leaving = new AbortController();
 let isUserKnown = false;
+let drawnHash = "";
 /** @type {{path: string, view: View} | null} */
 let shown = null;
 
@@ -64,10 +65,13 @@ async function show() {
   main.setAttribute("aria-busy", "true");
   const screen = await screenFor(path, { id: "", query, signal }).catch(failure);
   if (signal.aborted || !screen) return;
+  // A screen that is drawn again after a change stays where the user was.
+  const scrolled = location.hash === drawnHash ? scrollY : 0;
   main.replaceChildren(screen);
   main.removeAttribute("aria-busy");
-  scrollTo(0, 0);
   main.querySelector(".tabs [aria-current]")?.scrollIntoView({ block: "nearest", inline: "center" });
+  scrollTo(0, scrolled);
+  drawnHash = location.hash;
   document.title = `${main.querySelector("h1")?.textContent} · Baton`;
   const start = main.querySelector("[data-autofocus]") ?? main.querySelector("h1");
   if (start instanceof HTMLElement) start.focus({ preventScroll: true });

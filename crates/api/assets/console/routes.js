@@ -1,11 +1,11 @@
 // Every screen, and the kind of record that the user must be able to read to be shown it.
 // A screen's module is fetched when it is first needed.
 
-import { canRead } from "./shared/session.js";
+import { session } from "./shared/session.js";
 
 /**
  * @typedef {() => Promise<{default: (view: import("./shared/types.js").View) => Node | Promise<Node>}>} Loader
- * @typedef {{path: string, name: string, needs?: string, load: Loader}} Route
+ * @typedef {{path: string, name: string, needs?: string, extents?: string[], load: Loader}} Route
  */
 
 /** For people who are not signed in. @type {Record<string, Loader>} */
@@ -18,6 +18,9 @@ export const DOORS = {
   reset: () => import("./screens/sign-in/reset.js"),
 };
 
+/** Reports are about the whole organization, so access to some records is not enough. */
+const WHOLE = ["read", "write"];
+
 /** @type {Route[]} */
 const ROUTES = [
   { path: "inbox", name: "Inbox", needs: "case", load: () => import("./screens/inbox/inbox.js") },
@@ -26,15 +29,15 @@ const ROUTES = [
   { path: "team/calendar", name: "Calendar", needs: "team", load: () => import("./screens/team/calendar.js") },
   { path: "team/operators", name: "Operators", needs: "team", load: () => import("./screens/team/operators.js") },
   { path: "team/chains", name: "Chains", needs: "team", load: () => import("./screens/team/chains.js") },
-  { path: "reports/charts", name: "Charts", needs: "audit", load: () => import("./screens/reports/charts.js") },
-  { path: "reports/audit", name: "Audit log", needs: "audit", load: () => import("./screens/reports/audit.js") },
-  { path: "reports/changes", name: "Change log", needs: "audit", load: () => import("./screens/reports/changes.js") },
+  { path: "reports/charts", name: "Charts", needs: "audit", extents: WHOLE, load: () => import("./screens/reports/charts.js") },
+  { path: "reports/audit", name: "Audit log", needs: "audit", extents: WHOLE, load: () => import("./screens/reports/audit.js") },
+  { path: "reports/changes", name: "Change log", needs: "audit", extents: WHOLE, load: () => import("./screens/reports/changes.js") },
   { path: "settings/organization", name: "Organization", needs: "settings", load: () => import("./screens/settings/organization.js") },
   { path: "settings/channels", name: "Channels", needs: "settings", load: () => import("./screens/settings/channels.js") },
   { path: "settings/wording", name: "Wording", needs: "settings", load: () => import("./screens/settings/wording.js") },
   { path: "settings/digests", name: "Digests", needs: "settings", load: () => import("./screens/settings/digests.js") },
-  { path: "settings/assistant", name: "Assistant", needs: "service", load: () => import("./screens/settings/assistant.js") },
-  { path: "settings/services", name: "Services", needs: "service", load: () => import("./screens/settings/services.js") },
+  { path: "settings/assistant", name: "Assistant", needs: "assistant", load: () => import("./screens/settings/assistant.js") },
+  { path: "settings/services", name: "Services", needs: "service", extents: ["write"], load: () => import("./screens/settings/services.js") },
   { path: "settings/members", name: "Members", needs: "member", load: () => import("./screens/settings/members.js") },
   { path: "settings/access", name: "Access", needs: "access", load: () => import("./screens/settings/access.js") },
   { path: "settings/keys", name: "Keys", needs: "key", load: () => import("./screens/settings/keys.js") },
@@ -46,7 +49,9 @@ const ROUTES = [
 
 /** The screens that the user may see, of one section or of all. @param {string} [section] */
 export function allowedRoutes(section) {
-  return ROUTES.filter(({ path, needs }) => (!needs || canRead(needs)) && (!section || path.split("/")[0] === section));
+  return ROUTES
+    .filter(({ path }) => !section || path.split("/")[0] === section)
+    .filter(({ needs, extents = [...WHOLE, "some"] }) => !needs || extents.includes(session.me?.can[needs] ?? "none"));
 }
 
 /**

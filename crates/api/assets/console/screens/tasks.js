@@ -75,6 +75,7 @@ function quickForm(changes) {
       node.querySelector("input")?.focus();
     },
   });
+  node.classList.add("quick");
   return node;
 }
 

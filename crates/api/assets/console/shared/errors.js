@@ -38,7 +38,7 @@ export function fieldProblems(error) {
   if (!(error instanceof ApiError)) return [];
   /** @type {{field?: string, problems?: import("./types.js").Problem[]}} */
   const { field, problems } = error.details;
-  if (problems?.length) return problems.map((problem) => ({ path: problem.path, text: advice(problem) }));
+  if (problems?.length) return problems.map((problem) => ({ path: problem.path ?? "", text: advice(problem) }));
   return field ? [{ path: field, text: sentence(error.message.replace(`${field}: `, "")) }] : [];
 }
 

@@ -80,6 +80,7 @@ export function dialog(title, ...children) {
     button(icon("close"), () => node.close(), { class: "slight dismiss", "aria-label": "Close this window" }));
   document.body.append(node);
   node.showModal();
+  node.scrollTop = 0;
   return node;
 }
 

@@ -1,7 +1,10 @@
 // Keeps a screen current by asking again, only while someone can see it.
 
+import { ApiError } from "./api.js";
 import { byId, h, patch } from "./dom.js";
 import { explain } from "./errors.js";
+import { reload } from "./navigation.js";
+import { forgetRights } from "./session.js";
 
 const SLOWEST_SECONDS = 60;
 /** A screen that nobody has touched for this long is asked for a third as often. */
@@ -41,6 +44,10 @@ export async function live(signal, seconds, load, draw) {
     const mine = ++turn;
     const outcome = await load().then((value) => ({ value }), (error) => ({ error }));
     if (mine !== turn || signal.aborted) return;
+    // What the user may no longer see does not stay on show.
+    if ("error" in outcome && outcome.error instanceof ApiError && [403, 404].includes(outcome.error.status)) {
+      return forgetRights().finally(reload);
+    }
     if ("value" in outcome) failures.delete(refresh);
     else failures.set(refresh, outcome.error);
     wait = "value" in outcome ? seconds : wait * 2;

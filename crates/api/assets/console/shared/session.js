@@ -36,6 +36,12 @@ export async function enter() {
   dispatchEvent(new Event("baton-session"));
 }
 
+/** Makes the next screen ask again where the user belongs, and what they may do. */
+export async function forgetRights() {
+  session.me = null;
+  await auth.load();
+}
+
 /** Whether the user may see any record of this kind. @param {string} kind */
 export function canRead(kind) {
   return (session.me?.can[kind] ?? "none") !== "none";

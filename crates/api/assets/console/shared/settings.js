@@ -27,7 +27,7 @@ export class Settings {
 
   /** Baton's warnings about these sections. @param {string[]} sections */
   warnings(...sections) {
-    const found = this.#stored.warnings.filter(({ path }) => sections.includes(path.split(".")[0]));
+    const found = this.#stored.warnings.filter(({ path }) => sections.includes(path?.split(".")[0] ?? ""));
     return found.length > 0 && note("warn", found.map((warning) => h("p", {}, advice(warning))));
   }
 

@@ -27,7 +27,7 @@
  *   assignee: string | null, code?: string | null, case_id?: string | null, created_at: string}} Task
  *
  * @typedef {{user_id: string, email: string, name: string | null, role: string, operator: string | null, disabled: boolean}} Member
- * @typedef {{path: string, message: string, fix: string}} Problem
+ * @typedef {{path: string | null, message: string, fix: string}} Problem
  *
  * @typedef {object} View What the router gives a screen.
  * @property {string} id The part of the address that names a record, or "".

@@ -42,6 +42,9 @@ export function logo() {
 export function toast(text, tone = "good") {
   const node = h("p", { class: `toast ${tone}` }, text);
   byId("toasts").replaceChildren(node);
+  // The page is dimmed and unheard behind a dialog, and a failure leaves the dialog open.
+  const dialog = [...document.querySelectorAll("dialog[open]")].at(-1);
+  if (tone === "bad") dialog?.append(h("div", { class: "notices", role: "alert" }, node));
   setTimeout(() => node.remove(), tone === "bad" ? 12_000 : 4000);
 }
 

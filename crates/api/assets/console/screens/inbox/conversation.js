@@ -31,6 +31,8 @@ const STEPS = {
   reminded: (who) => `Reminded ${who}`,
   returned: (who) => `Back to the chain from ${who}`,
   closed: (who) => (who ? `${who} closed the case` : "Closed"),
+  replied: (who) => (who ? `${who} replied` : "The office replied"),
+  answered: () => "The assistant answered",
   assisting: () => "With the assistant",
   handed_over: () => "The assistant handed over",
 };

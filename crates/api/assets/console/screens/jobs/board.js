@@ -95,11 +95,19 @@ export default async function board(view) {
     refresh();
   }
   changes.watch(view.signal, draw, takeIn);
-  return page(heading("Jobs", "", canWrite("job") && button("New job", () => book(takeIn), { class: "primary" })), columns);
+  const channels = await bookableChannels();
+  return page(heading("Jobs", "", channels.length > 0 && button("New job", () => book(channels, takeIn), { class: "primary" })), columns);
 }
 
-/** @param {(job: Job) => void} booked */
-async function book(booked) {
+/** A member can book jobs on the channels that are shared with them. */
+async function bookableChannels() {
+  if (canWrite("job")) return channelOptions();
+  const allowed = await writable("channel", channelOptions().map(([id]) => id));
+  return channelOptions().filter(([id]) => allowed.has(id));
+}
+
+/** @param {[string, string][]} channels @param {(job: Job) => void} booked */
+async function book(channels, booked) {
   const notifies = canRead("settings") && Boolean((await Settings.load()).file.jobs?.notify_customer);
   const fields = together(
     group({
@@ -115,7 +123,7 @@ async function book(booked) {
       operator: select("Offer it first to", "", [["", "The chain"], ...operatorOptions()]),
     }),
     group({
-      channel_id: channelOptions().length > 1 && select("Text from", "", channelOptions()),
+      channel_id: channelOptions().length > 1 && select("Text from", "", channels),
       notify_customer: check("Text the customer a link to follow it", notifies),
       dispatch: check("Offer it to operators now"),
     }));

@@ -72,7 +72,8 @@ function details(job) {
   /** @type {[string, import("../../shared/dom.js").Child][]} */
   const lines = [
     ["Status", badge(STATUSES[job.status].name, STATUSES[job.status].tone)],
-    ["Customer", `${job.customer.name}, ${phone(job.customer.phone)}`],
+    ["Customer", job.customer.name],
+    ["Phone", phone(job.customer.phone)],
     ["Address", job.address],
     ["Operator", job.operator ? operatorName(job.operator) : "Nobody yet"],
     ["Booked for", job.scheduled_at && time(job.scheduled_at)],

@@ -44,10 +44,10 @@ export default async function charts({ query }) {
       dayChart("Cases", `${count(total("cases"), "case")} opened.`, dates, [series("Cases", "good", "cases")]),
       dayChart("Texts", `${total("messages_in")} came in, and ${total("messages_out")} went out.`, dates,
         [series("In", "good", "messages_in"), series("Out", "info", "messages_out")]),
-      dayChart("Time to take", "The median, from a first text until someone takes it.", dates, [series("Median", "info", "median_seconds_to_take")],
+      dayChart("Time to take", "Each day's median.", dates, [series("Median", "info", "median_seconds_to_take")],
         { say: span, unitOf: (most) => [3600, 60].find((unit) => most > unit) ?? 1 }),
       dayChart("Unanswered cases", `The chain ran out ${count(total("unanswered"), "time")}.`, dates, [series("Unanswered", "bad", "unanswered")]),
-      dayChart("Segments", `${count(total("segments"), "segment")} sent. Carriers bill by the segment.`, dates, [series("Segments", "good", "segments")]),
+      dayChart("Segments", `${count(total("segments"), "segment")}, as carriers bill texts.`, dates, [series("Segments", "good", "segments")]),
       failures(traffic)),
     card("Operators", table(["Operator", "Alerts", "Taken", "Share taken", "Median time to take"], report.operators, (row) => [
       operatorName(row.operator), row.alerts, row.taken,

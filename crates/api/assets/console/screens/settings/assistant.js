@@ -22,7 +22,7 @@ const WORKFLOWS = {
 };
 
 export default async function assistant() {
-  const [stored, prompts] = await Promise.all([get("v1/settings/assistant"), canRead("assistant") ? all("v1/assistant/prompts") : [], enter()]);
+  const [stored, prompts] = await Promise.all([get("v1/settings/assistant"), all("v1/assistant/prompts"), enter()]);
   const fields = together(
     group({ enabled: check("Use the assistant", stored.enabled, { hint: "Your facts, and the customer's conversation and jobs, are sent to the provider below." }) }),
     titled("Model", across({

@@ -1,11 +1,11 @@
 // The people who can sign in, and those who are invited.
 
-import { all, auth, path, send } from "../../shared/api.js";
+import { all, path, send } from "../../shared/api.js";
 import { check, checks, group, select, text } from "../../shared/fields.js";
 import { capital } from "../../shared/format.js";
 import { confirm, formDialog } from "../../shared/forms.js";
 import { reload } from "../../shared/navigation.js";
-import { canWrite, channelOptions, operatorName, operatorOptions, session } from "../../shared/session.js";
+import { canWrite, channelOptions, forgetRights, operatorName, operatorOptions, session } from "../../shared/session.js";
 import { badge, button, card, heading, page, rowButton, table, time, toast, twoLines } from "../../shared/widgets.js";
 
 /** @import { Member } from "../../shared/types.js" */
@@ -64,10 +64,7 @@ function invite() {
 function edit(member) {
   const route = path`v1/members/${member.user_id}`;
   async function changed() {
-    if (member.user_id === session.me?.user_id) {
-      await auth.load();
-      session.me = null;
-    }
+    if (member.user_id === session.me?.user_id) await forgetRights();
     reload();
   }
   const fields = group({

@@ -16,8 +16,8 @@ const GROUPS = ["To customers", "To operators", "Why a text failed"];
 /** @param {Phrase} phrase */
 function groupOf({ key, placeholders }) {
   if (key.startsWith("reason_")) return GROUPS[2];
-  const isForCustomers = (placeholders.includes("organization") && !placeholders.includes("customer")) || key.startsWith("assistant");
-  return isForCustomers ? GROUPS[0] : GROUPS[1];
+  // Operators know whose line it is, so only customers' texts name it, and two that come out of the blue.
+  return placeholders.includes("organization") && !["call", "test_alert"].includes(key) ? GROUPS[0] : GROUPS[1];
 }
 
 export default async function wording() {

@@ -2,8 +2,9 @@
 
 import { get } from "../../shared/api.js";
 import { h, patch, svg } from "../../shared/dom.js";
+import { count } from "../../shared/format.js";
 import { canWrite, operatorName } from "../../shared/session.js";
-import { addDays, day, span, timeOfDay, today } from "../../shared/time.js";
+import { addDays, day, timeOfDay, today } from "../../shared/time.js";
 import { button, buttons, card, heading, icon, note, page, table } from "../../shared/widgets.js";
 
 /**
@@ -23,7 +24,7 @@ export default async function calendar() {
     const first = days[0].date;
     const names = days.map(({ date }) => (date === today() ? "Today" : day(date, { weekday: "short" }) + ` ${Number(date.slice(8))}`));
     patch(node,
-      h("div", { class: "spread" },
+      h("div", { class: "spread week-picker" },
         h("h2", { "aria-live": "polite" }, `${day(first)} to ${day(days[6].date)}`),
         buttons(
           button(icon("back"), () => showWeek(addDays(first, -7)), { "aria-label": "Previous week" }),
@@ -45,7 +46,7 @@ function verdict(days) {
   const short = days[0].chains.flatMap(({ id }) => {
     const gaps = days.flatMap((day) => day.chains.find((chain) => chain.id === id)?.gaps ?? []);
     const minutes = gaps.reduce((sum, [from, to]) => sum + to - from, 0);
-    return minutes ? [h("p", {}, `Chain "${id}" has nobody on shift for ${span(minutes * 60)} of this week.`)] : [];
+    return minutes ? [h("p", {}, `Chain "${id}" has nobody on shift for ${count(Number((minutes / 60).toFixed(2)), "hour")} of this week.`)] : [];
   });
   if (short.length === 0) return note("good", "Every hour of this week is covered.");
   return note("warn", short, h("p", {}, "A text that comes in a gap waits for the next shift. ",
