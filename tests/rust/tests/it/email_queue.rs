@@ -151,3 +151,51 @@ async fn users_text_adds_no_header_and_any_script_survives() {
     assert_eq!(mail.reply_to().unwrap().first().unwrap().address(), Some("office@example.com"));
     assert!(mail.bcc().is_none() && mail.body_text(0).unwrap().starts_with("Привет"));
 }
+
+#[tokio::test]
+async fn a_failed_reply_goes_to_the_owner_when_its_author_cannot_be_told() {
+    let world =
+        World::with(acme().steps(r#"[{ notify = ["primary"] }, { notify = ["backup"] }]"#)).await;
+    world.held_case(CUSTOMER, "Hello").await;
+    world.twilio.set_behaviour(
+        CUSTOMER,
+        Behaviour { fail: Some(30003), delay_ms: 5000, ..Behaviour::default() },
+    );
+    world.text(PRIMARY, "There at 3").await;
+    world.expect(CUSTOMER, "There at 3");
+    world.text(PRIMARY, "STOP").await;
+    world.expect_email(OWNER, "opted out");
+    world.expect_alert(BACKUP, "Hello");
+    world.wait(seconds(6)).await;
+    insta::assert_json_snapshot!(world.expect_email(OWNER, "not delivered").letter);
+}
+
+#[tokio::test]
+async fn a_text_whose_channel_is_removed_before_it_is_routed_goes_to_the_owner() {
+    let world = World::new().await;
+    world
+        .post_signed(
+            "/webhook/sms",
+            TOKEN,
+            &[("MessageSid", "SM1"), ("From", CUSTOMER), ("Body", "Just in time")],
+        )
+        .await;
+    world.configure(acme().replace("\"sms\"", "\"renamed\"")).await;
+    world.settle().await;
+    insta::assert_json_snapshot!(world.expect_email(OWNER, "reached no operator").letter);
+}
+
+#[tokio::test]
+async fn an_important_task_is_emailed_again_to_a_new_assignee() {
+    let world = World::with(acme().set("backup", "email = \"backup@example.com\"")).await;
+    queue_one(&world, []).await;
+    world.expect_email(OWNER, "Leak");
+    let api = world.admin().await;
+    api.ok(
+        "PATCH",
+        format!("/v1/tasks/{}", api.all("/v1/tasks?", "id").await[0]),
+        json!({ "assignee": "backup" }),
+    )
+    .await;
+    insta::assert_json_snapshot!(world.expect_email("backup@example.com", "Leak").letter);
+}
