@@ -6,6 +6,7 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use baton_app::{Rejection, metrics::Metric};
+use baton_settings::Problem;
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -14,12 +15,14 @@ use utoipa::ToSchema;
 pub(crate) struct ApiError {
     #[serde(skip)]
     status: StatusCode,
+    #[serde(skip)]
+    retry_after: Option<u32>,
     /// For programs. It never changes.
     #[schema(example = "INVALID_FIELD")]
     code: &'static str,
     message: String,
     #[schema(required)]
-    details: Option<Details>,
+    details: Option<Box<Details>>,
     /// What to do about it.
     #[schema(required)]
     hint: Option<String>,
@@ -30,15 +33,40 @@ pub(crate) struct ApiError {
 struct Details {
     /// The field, parameter or header at fault.
     field: String,
+    /// With `INVALID_SETTINGS`, every mistake that was found.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    problems: Option<Vec<SettingsProblem>>,
+}
+
+#[derive(Debug, Serialize, ToSchema)]
+pub(crate) struct SettingsProblem {
+    /// Such as `operators.1.phone`.
+    path: Option<String>,
+    message: String,
+    fix: String,
+}
+
+impl From<Problem> for SettingsProblem {
+    fn from(Problem { path, message, fix, .. }: Problem) -> Self {
+        Self { path, message: baton_core::sms::shorten(&message, 300), fix }
+    }
 }
 
 impl ApiError {
     pub(crate) fn new(status: StatusCode, code: &'static str, message: impl Into<String>) -> Self {
-        Self { status, code, message: message.into(), details: None, hint: None }
+        Self { status, retry_after: None, code, message: message.into(), details: None, hint: None }
     }
 
     pub(crate) fn not_found(what: &str) -> Self {
         Self::new(StatusCode::NOT_FOUND, "NOT_FOUND", format!("there is no such {what}"))
+    }
+
+    pub(crate) fn no_route() -> Self {
+        Self::not_found("route").hint("/docs lists the routes")
+    }
+
+    pub(crate) fn code(&self) -> &'static str {
+        self.code
     }
 
     pub(crate) fn forbidden(message: impl Into<String>) -> Self {
@@ -51,22 +79,21 @@ impl ApiError {
             .about(&field)
     }
 
-    pub(crate) fn too_many_requests(wait: jiff::SignedDuration) -> Response {
-        let seconds = wait.as_secs().max(0) + 1;
+    fn too_many_requests(wait: jiff::SignedDuration) -> Self {
+        let seconds = u32::try_from(wait.as_secs()).unwrap_or(0) + 1;
         let error = Self::new(
             StatusCode::TOO_MANY_REQUESTS,
             "RATE_LIMITED",
             "there have been too many requests",
         );
-        (
-            [(header::RETRY_AFTER, seconds.to_string())],
-            error.hint(format!("wait {seconds} seconds")),
-        )
-            .into_response()
+        Self { retry_after: Some(seconds), ..error.hint(format!("wait {seconds} seconds")) }
     }
 
     pub(crate) fn about(self, field: &str) -> Self {
-        Self { details: Some(Details { field: field.to_owned() }), ..self }
+        Self {
+            details: Some(Box::new(Details { field: field.to_owned(), problems: None })),
+            ..self
+        }
     }
 
     pub(crate) fn hint(self, hint: impl Into<String>) -> Self {
@@ -76,7 +103,8 @@ impl ApiError {
 
 impl From<Rejection> for ApiError {
     fn from(rejection: Rejection) -> Self {
-        let conflict = |code| Self::new(StatusCode::CONFLICT, code, rejection.to_string());
+        let error = |status, code| Self::new(status, code, rejection.to_string());
+        let conflict = |code| error(StatusCode::CONFLICT, code);
         match &rejection {
             Rejection::NotFound(what) => Self::not_found(what),
             Rejection::Taken(..) => Self::forbidden("that belongs to another organization"),
@@ -90,13 +118,56 @@ impl From<Rejection> for ApiError {
                 conflict("LIMIT_REACHED")
             }
             Rejection::DailyCap => conflict("DAILY_CAP_REACHED")
-                .hint("it starts again at midnight; [limits] daily_segments sets it"),
+                .hint("it starts again at midnight; [messaging] daily_segments sets it"),
             Rejection::CursorExpired => {
                 Self::new(StatusCode::GONE, "CURSOR_EXPIRED", rejection.to_string())
                     .hint("start again without `after`")
             }
             Rejection::PrivateUrl => Self::field("url", &rejection)
                 .hint("[network] allow_private_urls in the settings file allows it"),
+            Rejection::Invalid(field, problem) => Self::field(field, problem),
+            Rejection::ServiceDisabled(name) => error(StatusCode::FORBIDDEN, "SERVICE_DISABLED")
+                .hint(format!("/v1/settings/{name} switches it on")),
+            Rejection::StaleVersion => {
+                conflict("VERSION_CONFLICT").hint("read them again, and make the change to those")
+            }
+            Rejection::Throttled(wait) => Self::too_many_requests(*wait),
+            Rejection::BadCredentials => error(StatusCode::UNAUTHORIZED, "INVALID_CREDENTIALS"),
+            Rejection::SignedOut => error(StatusCode::UNAUTHORIZED, "UNAUTHORIZED").hint("sign in"),
+            Rejection::LinkInvalid => {
+                error(StatusCode::BAD_REQUEST, "LINK_INVALID").hint("ask for a new one")
+            }
+            Rejection::RegistrationClosed => {
+                error(StatusCode::FORBIDDEN, "REGISTRATION_CLOSED").hint("ask an owner for one")
+            }
+            Rejection::EmailUnverified => error(StatusCode::FORBIDDEN, "EMAIL_UNVERIFIED")
+                .hint("sign in another way, and link the provider to your account"),
+            Rejection::ProviderFailed(_) => error(StatusCode::UNAUTHORIZED, "PROVIDER_FAILED"),
+            Rejection::UsernameTaken => conflict("USERNAME_TAKEN").about("username"),
+            Rejection::LastOwner => conflict("LAST_OWNER").hint("make someone else an owner first"),
+        }
+    }
+}
+
+impl From<baton_revisions::Error> for ApiError {
+    fn from(error: baton_revisions::Error) -> Self {
+        let problems: Vec<SettingsProblem> = match error {
+            baton_revisions::Error::App(error) => return error.into(),
+            baton_revisions::Error::Invalid(problems) => {
+                problems.0.into_iter().take(50).map(Into::into).collect()
+            }
+        };
+        let field = problems
+            .first()
+            .and_then(|it| it.path.clone())
+            .unwrap_or_else(|| "settings".to_owned());
+        let (message, hint) =
+            problems.first().map(|it| (format!("{field}: {}", it.message), it.fix.clone())).unzip();
+        let details = Some(Box::new(Details { field, problems: Some(problems) }));
+        Self {
+            details,
+            hint,
+            ..Self::new(StatusCode::BAD_REQUEST, "INVALID_SETTINGS", message.unwrap_or_default())
         }
     }
 }
@@ -119,6 +190,11 @@ impl From<baton_app::Error> for ApiError {
 
 impl IntoResponse for ApiError {
     fn into_response(self) -> Response {
-        (self.status, Json(self)).into_response()
+        (
+            self.status,
+            self.retry_after.map(|seconds| [(header::RETRY_AFTER, seconds.to_string())]),
+            Json(self),
+        )
+            .into_response()
     }
 }

@@ -34,14 +34,15 @@ impl<S: Send + Sync, T: DeserializeOwned> FromRequest<S> for Body<T> {
                     StatusCode::PAYLOAD_TOO_LARGE => ApiError::new(
                         rejection.status(),
                         "BODY_TOO_LARGE",
-                        "the body is over 256 KB",
+                        "the body is over this route's limit",
                     ),
                     _ => malformed("the body was cut off"),
                 }
             })?;
         let json = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes).trim_ascii();
-        let value: Value = serde_json::from_slice(if json.is_empty() { b"{}" } else { json })
-            .map_err(|error| malformed(format!("the body is not JSON: {error}")))?;
+        let mut value: Value =
+            serde_json::from_slice(if json.is_empty() { b"{}" } else { json })
+                .map_err(|error| malformed(format!("the body is not JSON: {error}")))?;
         if !value.is_object() {
             return Err(malformed("the body must be a JSON object"));
         }
@@ -49,7 +50,10 @@ impl<S: Send + Sync, T: DeserializeOwned> FromRequest<S> for Body<T> {
             Some(key) if key.len() > 255 => {
                 return Err(ApiError::field("Idempotency-Key", "it is over 255 characters"));
             }
-            Some(key) => Once::new(&key, &format!("{route} {value}")),
+            Some(key) => {
+                value.sort_all_objects();
+                Once::new(&key, &format!("{route} {value}"))
+            }
             None => Once::default(),
         };
         Ok(Self(read(value)?, once))

@@ -56,10 +56,15 @@ pub(crate) fn url(field: &str, value: &str) -> Checked<String> {
     }
 }
 
+pub(crate) fn email(field: &str, value: &str) -> Checked<String> {
+    let address = Some(value.trim()).filter(|address| baton_settings::is_email(address));
+    address.map(str::to_owned).ok_or_else(|| ApiError::field(field, "it is not an email address"))
+}
+
 impl Call {
-    /// The named channel, or else the organization's first.
+    /// The named channel, or else the default one.
     pub(crate) fn channel(&self, id: Option<&str>) -> Checked<&Channel> {
-        let channel = id.map_or(self.settings.channels.first(), |id| {
+        let channel = id.map_or(self.settings.default_channel(), |id| {
             self.settings.channel(&ChannelId::new(id))
         });
         channel.ok_or_else(|| {

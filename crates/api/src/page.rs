@@ -6,11 +6,11 @@ use axum::{
     response::{Html, IntoResponse, Response},
 };
 
-/// Nothing inline, and nothing from anywhere else.
+/// Nothing inline, and nothing from anywhere else but the pictures that `/media` redirects to.
 const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; connect-src 'self'; \
-                      img-src 'self' data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
+                      img-src 'self' data: https://*.amazonaws.com; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
 
-pub(crate) fn render(status: StatusCode, page: &impl Template) -> Response {
+pub(crate) fn html(status: StatusCode, html: String) -> Response {
     let headers = [
         (header::CONTENT_SECURITY_POLICY, POLICY),
         (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
@@ -18,8 +18,12 @@ pub(crate) fn render(status: StatusCode, page: &impl Template) -> Response {
         (header::REFERRER_POLICY, "no-referrer"),
         (header::CACHE_CONTROL, "no-store"),
     ];
+    (status, headers, Html(html)).into_response()
+}
+
+pub(crate) fn render(status: StatusCode, page: &impl Template) -> Response {
     match page.render() {
-        Ok(html) => (status, headers, Html(html)).into_response(),
+        Ok(page) => html(status, page),
         Err(error) => {
             tracing::error!(%error, "a page could not be rendered");
             StatusCode::INTERNAL_SERVER_ERROR.into_response()

@@ -84,14 +84,32 @@ impl App {
         most: u32,
         admits: impl Fn(&Case) -> bool,
     ) -> Result<(Figures, bool)> {
+        let mut figures = Figures::default();
+        let add = |case: &Case| {
+            if admits(case) {
+                figures.add(case)
+            }
+        };
+        let is_complete = self.each_case(org, period, most, add).await?;
+        Ok((figures, is_complete))
+    }
+
+    /// Visits the newest `most` of the cases opened in `period`, and returns whether that was all.
+    pub(crate) async fn each_case(
+        &self,
+        org: &OrgId,
+        period: Period,
+        most: u32,
+        mut visit: impl FnMut(&Case),
+    ) -> Result<bool> {
         let filter = CaseFilter { period, ..CaseFilter::default() };
-        let (mut figures, mut cursor, mut read) = (Figures::default(), None, 0u32);
+        let (mut cursor, mut read) = (None, 0u32);
         loop {
             let page = self.cases(org, &filter, cursor.as_deref(), 200).await?;
-            page.items.iter().filter(|case| admits(case)).for_each(|case| figures.add(case));
+            page.items.iter().for_each(&mut visit);
             (cursor, read) = (page.next_cursor, read.saturating_add(200));
             if cursor.is_none() || read >= most {
-                return Ok((figures, cursor.is_none()));
+                return Ok(cursor.is_none());
             }
         }
     }

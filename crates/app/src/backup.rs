@@ -40,6 +40,22 @@ pub struct Copied {
     pub versions: u64,
 }
 
+/// The user whose account an item is part of. Accounts belong to no organization, and are copied
+/// with each one that they are a member of.
+fn account_of(item: &Item) -> Option<&str> {
+    match item.kind.as_str() {
+        "user" => item.data["id"].as_str(),
+        "user_claim" => item.data["user"].as_str(),
+        _ => None,
+    }
+}
+
+/// What lets someone in. If it has been withdrawn here since the backup, it must stay so.
+fn gives_access(item: &Item) -> bool {
+    [ApiKey::KIND, "member", "owners", "invitation", "relationship", "override", "policies"]
+        .contains(&item.kind.as_str())
+}
+
 fn io(error: impl std::error::Error + Send + Sync + 'static) -> Error {
     PortError::new("the backup file", error).into()
 }
@@ -88,15 +104,23 @@ impl App {
             &Line::BatonBackup { format: FORMAT, org: org.clone(), taken_at: self.now() },
         )?;
         let mut scan = self.db.store.scan();
-        while let Some(items) = scan.next_page().await? {
+        let (mut accounts, mut members) = (Vec::new(), Vec::new());
+        while let Some(mut items) = scan.next_page().await? {
+            accounts.extend(items.extract_if(.., |item| account_of(item).is_some()));
             for item in
                 items.into_iter().filter(|item| item.belongs_to(org) && self.db.is_live(item))
             {
+                members.extend((item.kind == "member").then(|| item.data["user"].clone()));
                 files.extend(decode::<StoredFile>(&item).ok());
                 copied.items += 1;
                 copied.versions ^= ports::Key::state(&item.version, &item.key.sk).fingerprint();
                 checksum.write(out, &Line::Item(Box::new(item)))?;
             }
+        }
+        accounts.retain(|item| members.iter().any(|user| user.as_str() == account_of(item)));
+        for item in accounts {
+            copied.items += 1;
+            checksum.write(out, &Line::Item(Box::new(item)))?;
         }
         for StoredFile { name, content_type, .. } in files {
             if let Some(bytes) = self.outside.files.get(&name).await? {
@@ -125,7 +149,7 @@ impl App {
         {
             return Err(Rejection::NotEmpty(copied.org).into());
         }
-        // A key that has been revoked here since the backup must stay revoked.
+
         let has_keys = !self.keys(&copied.org, None, 1).await?.items.is_empty() || overwrite;
         // Work goes in last, so that a running worker never finds half of what it needs.
         for is_work in [false, true] {
@@ -136,6 +160,11 @@ impl App {
                 let is_end = matches!(line, Line::End { .. });
                 match line {
                     Line::Item(item) if has_keys && item.kind == ApiKey::KIND => {}
+                    Line::Item(item) if overwrite && gives_access(&item) => {}
+                    // An account that is already here keeps its password.
+                    Line::Item(item)
+                        if account_of(&item).is_some()
+                            && self.db.store.get(&item.key).await?.is_some() => {}
                     Line::Item(item) if item.due.is_some() == is_work => {
                         bytes += item.bytes();
                         batch
@@ -188,6 +217,7 @@ impl App {
                 Line::Item(item) if item.format > FORMAT => {
                     return Err(Error::NewerFormat(item.format));
                 }
+                Line::Item(item) if account_of(&item).is_some() => {}
                 Line::Item(item) if item.belongs_to(&org) => {
                     // These keys do not hold the organization's id, so another may have them.
                     if !item.key.pk.contains(&format!("#{org}#"))

@@ -63,7 +63,7 @@ impl Change<'_> {
         let shards: Vec<Spent> =
             self.app.db.query(Range::new(Table::State, fresh.key().pk, usize::MAX)).await?;
         if shards.iter().map(|it| it.segments).sum::<usize>() + segments
-            > self.settings.daily_segments
+            > self.settings.messaging.daily_segments
         {
             let (told, _) = self
                 .tx

@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Error, Rejection, Result,
-    db::{Db, Record},
+    db::{Db, Record, Tx},
     ports::{Index, IndexKey, Key, Range, Table},
 };
 
@@ -81,7 +81,7 @@ impl Record for RoleEntry {
     }
 }
 
-fn settings_key(org: &OrgId) -> Key {
+pub(crate) fn settings_key(org: &OrgId) -> Key {
     Key::directory(format!("organization#{org}"), "settings")
 }
 
@@ -124,7 +124,7 @@ impl<K: Clone + Eq + Hash, V: Record> Cache<K, V> {
 
 #[derive(Clone)]
 pub struct Directory {
-    db: Db,
+    pub(crate) db: Db,
     settings: Arc<Cache<OrgId, Settings>>,
     channels: Arc<Cache<ChannelId, ChannelEntry>>,
 }
@@ -149,12 +149,20 @@ impl Directory {
 
     /// Whether any organization lets pages from `origin` call the API.
     pub async fn allows_origin(&self, origin: &str) -> Result<bool> {
+        Ok(self
+            .all_settings()
+            .await?
+            .iter()
+            .flat_map(|it| &it.api.cors_origins)
+            .any(|allowed| allowed == origin))
+    }
+
+    pub async fn all_settings(&self) -> Result<Vec<Arc<Settings>>> {
+        let mut all = Vec::new();
         for org in self.organizations().await? {
-            if self.settings(&org).await?.api.cors_origins.iter().any(|allowed| allowed == origin) {
-                return Ok(true);
-            }
+            all.push(self.settings(&org).await?);
         }
-        Ok(false)
+        Ok(all)
     }
 
     pub async fn organizations(&self) -> Result<Vec<OrgId>> {
@@ -174,9 +182,8 @@ impl Directory {
         Ok(found)
     }
 
-    /// Makes these the only organizations with channels. Any other keeps its data.
-    pub async fn replace_all(&self, organizations: &[Settings]) -> Result<()> {
-        // Channels are let go first, so that one can move from one organization to another.
+    /// Lets go of every channel but these organizations' own, so that one can move between them.
+    pub async fn keep_only_channels_of(&self, organizations: &[&Settings]) -> Result<()> {
         for org in self.organizations().await? {
             let mut stored = Settings::clone(&*self.settings(&org).await?);
             let new = organizations.iter().find(|settings| settings.organization.id == org);
@@ -185,22 +192,26 @@ impl Directory {
                 .retain(|channel| new.is_some_and(|new| new.channel(&channel.id).is_some()));
             self.save(&stored).await?;
         }
-        for settings in organizations {
-            self.save(settings).await?;
-        }
+
         Ok(())
     }
 
-    /// Stores an organization's settings and claims its channels' ids, or does neither.
-    pub async fn save(&self, settings: &Settings) -> Result<()> {
-        self.db.retrying(|| self.try_save(settings)).await?;
+    async fn save(&self, settings: &Settings) -> Result<()> {
+        let save = || async {
+            let mut tx = self.db.begin(settings.organization.retention);
+            Self::write(&mut tx, settings).await?;
+            tx.commit().await
+        };
+        self.db.retrying(save).await.map(|()| self.forget())
+    }
+
+    pub(crate) fn forget(&self) {
         self.settings.entries().clear();
         self.channels.entries().clear();
-        Ok(())
     }
 
-    async fn try_save(&self, settings: &Settings) -> Result<()> {
-        let mut tx = self.db.begin(settings.organization.retention);
+    /// Writes an organization's settings, and claims its channels' ids.
+    pub(crate) async fn write(tx: &mut Tx, settings: &Settings) -> Result<()> {
         let before: Option<Settings> = tx.get(&settings.key()).await?;
         if before.as_ref() == Some(settings) {
             return Ok(());
@@ -216,7 +227,7 @@ impl Directory {
                 .and_then(|it| it.channel(&channel.id))
                 .is_none_or(|old| old.address != channel.address)
             {
-                crate::catch_up::start(&mut tx, &settings.organization.id, &channel.id)?;
+                crate::catch_up::start(tx, &settings.organization.id, &channel.id)?;
             }
             let entry = ChannelEntry::new(settings, channel);
             match tx.get::<ChannelEntry>(&entry.key()).await? {
@@ -247,7 +258,6 @@ impl Directory {
                 _ => tx.put(&entry)?,
             }
         }
-        tx.put(settings)?;
-        tx.commit().await
+        tx.put(settings)
     }
 }

@@ -62,6 +62,30 @@ pub enum Rejection {
     BadBackup(String),
     #[error("{0} already has cases here; --force writes the backup over them")]
     NotEmpty(OrgId),
+    #[error("{0}: {1}")]
+    Invalid(&'static str, String),
+    #[error("the organization has switched {0} off")]
+    ServiceDisabled(&'static str),
+    #[error("the settings have been changed since that version")]
+    StaleVersion,
+    #[error("there have been too many attempts")]
+    Throttled(jiff::SignedDuration),
+    #[error("the email address or the password is wrong")]
+    BadCredentials,
+    #[error("nobody is signed in")]
+    SignedOut,
+    #[error("this link has been used, or has expired")]
+    LinkInvalid,
+    #[error("an account needs an invitation")]
+    RegistrationClosed,
+    #[error("the provider has not verified the email address")]
+    EmailUnverified,
+    #[error("the provider did not confirm the sign-in: {0}")]
+    ProviderFailed(&'static str),
+    #[error("someone else has that username")]
+    UsernameTaken,
+    #[error("an organization must keep an owner")]
+    LastOwner,
     #[error("an organization can have at most {1} {0}")]
     TooMany(&'static str, usize),
 }

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     Result,
     change::Change,
-    db::{Lifetime, Record},
+    db::{Lifetime, Record, Tx},
     error::Rejection,
     ports::Key,
     secret,
@@ -53,27 +53,30 @@ impl Record for Claim {
     }
 }
 
-impl Change<'_> {
+impl Once {
     /// The id of what an earlier request with this key created.
-    pub(crate) async fn created_before(&mut self, Once(once): &Once) -> Result<Option<String>> {
-        let Some((key, request)) = once else { return Ok(None) };
-        match self.tx.get::<Claim>(&claim_key(&self.org, key)).await? {
+    pub async fn created_before(&self, tx: &mut Tx, org: &OrgId) -> Result<Option<String>> {
+        let Some((key, request)) = &self.0 else { return Ok(None) };
+        match tx.get::<Claim>(&claim_key(org, key)).await? {
             Some(claim) if claim.request != *request => Err(Rejection::KeyReused.into()),
             claim => Ok(claim.map(|claim| claim.created)),
         }
     }
 
-    /// Commits, claiming the key for what was `created`.
-    pub(crate) async fn commit_once(mut self, Once(once): &Once, created: &str) -> Result<()> {
-        if let Some((key, request)) = once.clone() {
-            self.tx.put(&Claim {
-                org: self.org.clone(),
-                key,
-                request,
-                created: created.to_owned(),
-                at: self.tx.now,
-            })?;
-        }
+    /// Claims the key for what was `created`.
+    pub fn claim(&self, tx: &mut Tx, org: &OrgId, created: &str) -> Result<()> {
+        let Some((key, request)) = self.0.clone() else { return Ok(()) };
+        tx.put(&Claim { org: org.clone(), key, request, created: created.to_owned(), at: tx.now })
+    }
+}
+
+impl Change<'_> {
+    pub(crate) async fn created_before(&mut self, once: &Once) -> Result<Option<String>> {
+        once.created_before(&mut self.tx, &self.org).await
+    }
+
+    pub(crate) async fn commit_once(mut self, once: &Once, created: &str) -> Result<()> {
+        once.claim(&mut self.tx, &self.org, created)?;
         self.commit().await
     }
 }

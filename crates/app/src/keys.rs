@@ -113,14 +113,13 @@ impl App {
     }
 
     /// Takes the key's id or the key itself, and has effect from the next request on.
-    pub async fn revoke_key(&self, org: &OrgId, id: &str) -> Result<()> {
+    pub async fn revoke_key(&self, org: &OrgId, id: &str) -> Result<ApiKey> {
         let id = id_within(id).unwrap_or(id);
         let mut change = self.change(org).await?;
         let key: Option<ApiKey> = change.tx.get(&key_of(id)).await?;
-        change
-            .tx
-            .delete(key.filter(|key| key.org == *org).ok_or(Rejection::NotFound("key"))?.key());
-        change.commit().await
+        let key = key.filter(|key| key.org == *org).ok_or(Rejection::NotFound("key"))?;
+        change.tx.delete(key.key());
+        change.commit().await.map(|()| key)
     }
 
     pub async fn caller_with_key(&self, text: &str) -> Result<Option<Caller>> {

@@ -12,6 +12,7 @@
 //! 3. `cases` applies it to its case, and `outbox` lines up the messages that follow.
 //! 4. `delivery` sends each, and `reports` tells the case of any that fail.
 
+mod admin_log;
 mod audit;
 mod backup;
 mod case_actions;
@@ -44,10 +45,13 @@ mod rate_limit;
 mod records;
 mod reports;
 mod roster;
-mod secret;
+pub mod secret;
 mod set_aside;
 mod tasks;
+mod team;
 mod timeline;
+mod traffic;
+mod versions;
 pub mod views;
 mod worker;
 
@@ -68,11 +72,12 @@ pub use keys::{ApiKey, Caller};
 pub use set_aside::SetAside;
 pub use tasks::TaskChange;
 pub use timeline::{CaseFilter, Timeline};
+pub use versions::{Revision, SettingsVersion, Stored};
 pub use worker::SWEEP_EVERY;
 
 use crate::{
     db::Db,
-    ports::{Carrier, Files, Http, Mailer},
+    ports::{Carrier, Files, Http, Mailer, Secrets},
 };
 
 /// The services that the worker acts through.
@@ -82,6 +87,7 @@ pub struct Outside {
     pub files: Arc<dyn Files>,
     /// For URLs that users choose. It shares nothing with the carrier, so it cannot hold that up.
     pub web: Arc<dyn Http>,
+    pub secrets: Arc<dyn Secrets>,
     /// Where the world reaches this deployment, without a final slash.
     pub public_url: String,
 }
@@ -107,6 +113,14 @@ impl App {
 
     pub fn directory(&self) -> &Directory {
         &self.directory
+    }
+
+    pub fn db(&self) -> &Db {
+        &self.db
+    }
+
+    pub fn outside(&self) -> &Outside {
+        &self.outside
     }
 
     pub fn intake(&self) -> Intake {

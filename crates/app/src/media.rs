@@ -12,7 +12,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    App, Result,
+    App, Rejection, Result,
     db::{Due, Record, decode},
     ports::{Download, Item, Key},
 };
@@ -66,7 +66,10 @@ impl App {
     /// Copies what it can of a text's media. A text is never held back by a download that fails.
     pub(crate) async fn copy_media(&self, inbound: &Inbound) -> Result<Vec<Attachment>> {
         let settings = self.directory.settings(&inbound.org).await?;
-        let Some(channel) = settings.channel(&inbound.channel) else { return Ok(Vec::new()) };
+        let Some(channel) = settings.channel(&inbound.channel).filter(|_| settings.storage.enabled)
+        else {
+            return Ok(Vec::new());
+        };
         let copies: Vec<_> =
             inbound.arrival.media.iter().map(|it| self.copy(&settings, channel, it)).collect();
         let results: Vec<_> = stream::iter(copies).buffered(DOWNLOADS_AT_ONCE).collect().await;
@@ -81,14 +84,14 @@ impl App {
         media: &RemoteMedia,
     ) -> Result<Attachment> {
         let mut file =
-            self.outside.carrier.download(channel, media, settings.media.max_bytes).await?;
+            self.outside.carrier.download(channel, media, settings.storage.max_bytes).await?;
         file.content_type = harmless_type(&file.content_type);
         let mut tx = self.db.begin(settings.organization.retention);
         let stored = StoredFile {
             org: settings.organization.id.clone(),
             name: crate::secret::token(tx.random()),
             content_type: file.content_type.clone(),
-            link_expires_at: after(tx.now, settings.media.link_lifetime),
+            link_expires_at: after(tx.now, settings.storage.link_lifetime),
             delete_at: after(tx.now, settings.organization.retention),
         };
         // The record goes first, so that no file is ever without one to delete it.
@@ -107,6 +110,9 @@ impl App {
         }
         let stored: Option<StoredFile> = self.db.get(&file_key(name)).await?;
         match stored.filter(|stored| self.now() < stored.link_expires_at) {
+            Some(stored) if !self.directory.settings(&stored.org).await?.storage.enabled => {
+                Err(Rejection::ServiceDisabled("storage").into())
+            }
             Some(stored) => Ok(self.outside.files.download(name, &stored.content_type).await?),
             None => Ok(None),
         }

@@ -5,14 +5,16 @@ use std::{
     sync::{Mutex, PoisonError},
 };
 
-use baton_core::time::{after, minutes};
+use baton_core::{
+    id::OrgId,
+    time::{after, minutes},
+};
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
 use crate::{
     App, Result,
     db::{Lifetime, Record, Tx},
-    keys::Caller,
     ports::Key,
 };
 
@@ -26,11 +28,15 @@ struct Window {
     ends_at: Timestamp,
 }
 
+fn window_key(name: &str) -> Key {
+    Key::state(format!("rate#{name}"), "window")
+}
+
 impl Record for Window {
     const KIND: &'static str = "rate_window";
 
     fn key(&self) -> Key {
-        Key::state(format!("rate#{}", self.name), "window")
+        window_key(&self.name)
     }
 
     fn lifetime(&self) -> Lifetime {
@@ -41,7 +47,7 @@ impl Record for Window {
 impl Tx {
     /// Takes up to `wanted` from an allowance of `limit` for each `period`, counted from its first
     /// use. Returns how much was granted, and when the allowance is renewed.
-    pub(crate) async fn take_allowance(
+    pub async fn take_allowance(
         &mut self,
         name: &str,
         wanted: u32,
@@ -56,6 +62,10 @@ impl Tx {
             self.put(&Window { used: window.used + granted, ..window })?;
         }
         Ok((granted, ends_at))
+    }
+
+    pub fn renew_allowance(&mut self, name: &str) {
+        self.delete(window_key(name));
     }
 }
 
@@ -77,19 +87,17 @@ impl Allowances {
 
 impl App {
     /// Counts one request. If the caller has made too many, returns how long they must wait.
-    pub async fn count_request(&self, caller: &Caller) -> Result<Option<SignedDuration>> {
+    pub async fn count_request(&self, org: &OrgId, caller: &str) -> Result<Option<SignedDuration>> {
         let count = || async {
-            if self.allowances.spend(&caller.name, None, self.now()) {
+            if self.allowances.spend(caller, None, self.now()) {
                 return Ok(None);
             }
-            let mut change = self.change(&caller.org).await?;
+            let mut change = self.change(org).await?;
             let (limit, now) = (change.settings.api.requests_per_minute, change.tx.now);
-            let granted = change
-                .tx
-                .take_allowance(&caller.name, limit.div_ceil(SHARES), limit, minutes(1))
-                .await?;
+            let granted =
+                change.tx.take_allowance(caller, limit.div_ceil(SHARES), limit, minutes(1)).await?;
             change.commit().await?;
-            Ok((!self.allowances.spend(&caller.name, Some(granted), now)).then(|| granted.1 - now))
+            Ok((!self.allowances.spend(caller, Some(granted), now)).then(|| granted.1 - now))
         };
         self.db.retrying(count).await
     }

@@ -159,7 +159,7 @@ impl Change<'_> {
     async fn start_chain_for(&mut self, task: &mut Task) -> Result<()> {
         let settings = self.settings.clone();
         let Some((channel, chain)) =
-            settings.channels.first().and_then(|it| Some((&it.id, settings.chain(&it.chain)?)))
+            settings.default_channel().and_then(|it| Some((&it.id, settings.chain(&it.chain)?)))
         else {
             return Ok(());
         };

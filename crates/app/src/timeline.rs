@@ -25,6 +25,8 @@ pub struct CaseFilter {
     /// Someone who holds the case, held it or was alerted to it.
     pub operator: Option<OperatorId>,
     pub customer: Option<Address>,
+    /// A code, or part of the customer's name or number.
+    pub search: Option<String>,
     /// When it was opened.
     pub period: Period,
 }
@@ -38,7 +40,22 @@ impl CaseFilter {
                 .as_ref()
                 .is_none_or(|id| case.seats().get(id).is_some_and(|it| it.knows_the_case()))
             && self.customer.as_ref().is_none_or(|wanted| customer == Some(wanted.person()))
+            && self.search.as_ref().is_none_or(|words| is_found_by(case, words))
     }
+}
+
+fn is_found_by(case: &Case, words: &str) -> bool {
+    let words = words.trim().trim_start_matches('#').to_lowercase();
+    let digits: String = words.chars().filter(char::is_ascii_digit).collect();
+    let is_number = digits.len() >= 3 && !words.contains(char::is_alphabetic);
+    case.about.code.to_string() == words
+        || case
+            .about
+            .customer_name
+            .as_ref()
+            .is_some_and(|name| name.to_lowercase().contains(&words))
+        || (is_number
+            && case.about.customer.as_ref().is_some_and(|it| it.person().contains(&digits)))
 }
 
 /// A stretch of one case's history. Each list is oldest first.

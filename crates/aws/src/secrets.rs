@@ -38,9 +38,11 @@ impl SecretsManager {
             .map_err(|_| PortError::new(GET, "the secret is not a JSON object of strings"))?;
         Ok(values.into_iter().map(|(name, value)| (name, value.into())).collect())
     }
+}
 
-    /// Sets these values and keeps the others. An empty value removes its name.
-    pub async fn update(&self, changes: SecretValues) -> Result<(), PortError> {
+#[async_trait]
+impl Secrets for SecretsManager {
+    async fn update(&self, changes: SecretValues) -> Result<(), PortError> {
         let mut values = self.fetch().await?;
         values.extend(changes);
         let plain = values.iter().map(|(name, value)| (name, value.expose_secret()));
@@ -51,10 +53,6 @@ impl SecretsManager {
         *self.cached.lock().await = None;
         Ok(())
     }
-}
-
-#[async_trait]
-impl Secrets for SecretsManager {
     async fn load(&self) -> Result<Arc<SecretValues>, PortError> {
         let mut cached = self.cached.lock().await;
         let is_fresh = |at: &SystemTime| at.elapsed().is_ok_and(|age| age < CACHE_FOR);

@@ -64,8 +64,11 @@ impl Environment {
         let variables = std::env::vars_os().filter_map(|(name, value)| {
             Some((name.into_string().ok()?, value.into_string().ok()?))
         });
-        let secrets =
-            variables.filter(|(name, _)| name.starts_with("TWILIO_") || name == "SMTP_PASSWORD");
+        let secrets = variables.filter(|(name, _)| {
+            ["TWILIO_", "SIGN_IN_", "SMTP_PASSWORD", "ASSISTANT_API_KEY"]
+                .iter()
+                .any(|start| name.starts_with(start))
+        });
         Self {
             secrets: Arc::new(secrets.map(|(name, value)| (name, value.into())).collect()),
             twilio_api_base_url: std::env::var("TWILIO_API_BASE_URL").ok(),
@@ -80,7 +83,7 @@ impl Environment {
         queue: Arc<dyn Queue>,
         public_url: &str,
     ) -> Result<App> {
-        let secrets: Arc<dyn Secrets> = Arc::new(self.secrets.clone());
+        let secrets: Arc<dyn Secrets> = Arc::new(folder.secrets(&self.secrets));
         let mailer = PostOffice {
             ses: Arc::new(Ses::on_demand()),
             secrets,
@@ -112,6 +115,7 @@ fn assemble(
         db,
         Outside {
             carrier: Arc::new(carrier),
+            secrets: mailer.secrets.clone(),
             mailer: Arc::new(mailer),
             files,
             web: Arc::new(WebClient::default()),

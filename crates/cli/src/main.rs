@@ -11,7 +11,7 @@ use std::{io, process::ExitCode};
 use clap::{Parser, Subcommand};
 use commands::{
     archive, audit, backup, case, chain, config, customer, demo, digest, dlq, email, key, report,
-    serve, simulator,
+    serve, simulator, user,
 };
 use tracing::Level;
 
@@ -31,7 +31,7 @@ struct Cli {
 enum Command {
     Demo(demo::Args),
     Serve(serve::Args),
-    /// Check settings, or store them in a deployment
+    /// Check settings, store them in a deployment, or fetch them from one
     #[command(subcommand)]
     Config(config::Command),
     /// List cases, or show one's history
@@ -46,6 +46,9 @@ enum Command {
     /// Create, list and revoke API keys
     #[command(subcommand)]
     Key(key::Command),
+    /// Invite people to the console, and look after their accounts
+    #[command(subcommand)]
+    User(user::Command),
     Audit(audit::Args),
     Report(report::Args),
     /// Preview the digest, or send it now
@@ -80,6 +83,7 @@ async fn main() -> ExitCode {
         Command::Chain(command) => command.run().await,
         Command::Customer(command) => command.run().await,
         Command::Key(command) => command.run().await,
+        Command::User(command) => command.run().await,
         Command::Audit(args) => args.run().await,
         Command::Report(args) => args.run().await,
         Command::Digest(command) => command.run().await,

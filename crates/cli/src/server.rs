@@ -1,6 +1,6 @@
 //! All of Baton in one process, on SQLite.
 
-use std::{path::Path, sync::Arc, time::Duration};
+use std::{net::SocketAddr, path::Path, sync::Arc, time::Duration};
 
 use anyhow::Result;
 use axum::{Router, extract::Request, middleware, serve::ListenerExt};
@@ -8,6 +8,8 @@ use baton_app::App;
 use baton_core::settings::Settings;
 use baton_hooks::Hooks;
 use baton_local::{DataFolder, ServeLock, SqliteStore, Worker};
+use baton_revisions::Plan;
+use baton_settings::Checked;
 use baton_twilio::Credentials;
 use tokio::{net::TcpListener, sync::watch};
 use tracing::Instrument;
@@ -38,7 +40,7 @@ pub(crate) struct Server {
 impl Server {
     pub(crate) async fn new(
         Claimed(folder, lock): Claimed,
-        organizations: &[Settings],
+        files: &[Checked],
         public_url: &str,
         environment: &Environment,
     ) -> Result<Self> {
@@ -47,8 +49,8 @@ impl Server {
         let (timers, worker) = baton_local::timers();
         let app =
             environment.app(&folder, Arc::new(store.clone()), Arc::new(timers), public_url)?;
-        app.directory().replace_all(organizations).await?;
-        for settings in organizations {
+        let organizations = store_settings(&app, files).await?;
+        for settings in &organizations {
             app.catch_up_now(&settings.organization.id).await?;
             if settings.email.providers.is_empty() {
                 let folder = folder.mail().display().to_string();
@@ -88,7 +90,9 @@ impl Server {
         };
         let listener = listener.tap_io(|connection| _ = connection.set_nodelay(true));
         let http = tokio::spawn(
-            axum::serve(listener, self.router).with_graceful_shutdown(stopped()).into_future(),
+            axum::serve(listener, self.router.into_make_service_with_connect_info::<SocketAddr>())
+                .with_graceful_shutdown(stopped())
+                .into_future(),
         );
         let worker = tokio::spawn(self.worker.run(self.app.clone(), stopped()));
         tokio::select! {
@@ -99,6 +103,37 @@ impl Server {
         let _ = tokio::time::timeout(GRACE, http).await;
         Ok(worker.await?)
     }
+}
+
+/// Makes these files' organizations the only ones with channels. A conflict with the console does
+/// not stop the server, since texts are waiting.
+async fn store_settings(app: &App, files: &[Checked]) -> Result<Vec<Settings>> {
+    let mut revisions = Vec::new();
+    for file in files {
+        let Plan { revision, kept, conflicts } = baton_revisions::plan(app, file, false).await?;
+        let org = revision.settings.organization.id.as_str();
+        if !conflicts.is_empty() {
+            tracing::warn!(
+                org,
+                sections = conflicts.join(", "),
+                "the file and the console have both changed these settings, and the file's changes are NOT in use; start from `baton config pull`, or overwrite with `baton config push --force`"
+            );
+        } else if !kept.is_empty() {
+            tracing::warn!(
+                org,
+                sections = kept.join(", "),
+                "the console's changes to these settings are in use; `baton config pull` writes them out"
+            );
+        }
+        revisions.push(revision);
+    }
+    app.directory()
+        .keep_only_channels_of(&revisions.iter().map(|it| &it.settings).collect::<Vec<_>>())
+        .await?;
+    for revision in &revisions {
+        app.directory().revise(revision).await?;
+    }
+    Ok(revisions.into_iter().map(|revision| revision.settings).collect())
 }
 
 fn logged_as(function: &'static str, router: Router) -> Router {

@@ -9,6 +9,15 @@ named! {
     }
 }
 
+named! {
+    /// A user's place in one organization. Each includes those before it.
+    pub enum Role {
+        Member = "member",
+        Admin = "admin",
+        Owner = "owner",
+    }
+}
+
 /// The account and name of the IAM role in `arn`, which may be the role's own or a session's.
 pub fn role_of(arn: &str) -> Option<String> {
     let ["arn", _, "iam" | "sts", "", account, resource] =

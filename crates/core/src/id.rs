@@ -92,6 +92,11 @@ identifier!(
     TaskId, "task"
 );
 
+identifier!(
+    /// Someone who can sign in.
+    UserId, "usr"
+);
+
 impl MessageId {
     /// The id of an inbound message. It follows from the sid, so a repeat collides with the original.
     pub fn of_inbound(sid: &Sid) -> Self {

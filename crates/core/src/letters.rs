@@ -24,11 +24,20 @@ pub struct Letter {
     /// The case that it is about.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub code: Option<Code>,
+    /// It holds a link that signs its reader in, so it goes no other way and is not kept once sent.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_private: bool,
 }
 
 impl Letter {
     pub fn plain(subject: &str, text: String) -> Self {
-        Self { subject: sms::shorten(&sms::one_line(subject), 200), text, html: None, code: None }
+        Self {
+            subject: sms::shorten(&sms::one_line(subject), 200),
+            text,
+            html: None,
+            code: None,
+            is_private: false,
+        }
     }
 
     fn about(case: &Case, subject: &str, text: String) -> Self {
@@ -150,9 +159,9 @@ pub fn daily_cap(settings: &Settings) -> Letter {
         format!(
             "Apps and automatic texts have used today's {} segments, so Baton sends no more of them \
              until midnight. Alerts and operators' replies still go.\n\nIf this is real traffic, raise \
-             daily_segments under [limits] in the settings. If not, look for a loop in an app, and \
+             daily_segments under [messaging] in the settings. If not, look for a loop in an app, and \
              revoke its key with `baton key revoke`.\n",
-            settings.daily_segments
+            settings.messaging.daily_segments
         ),
     )
 }

@@ -51,6 +51,26 @@ impl Schedule {
         candidates.into_iter().find(|&candidate| self.is_on_duty(candidate, zone))
     }
 
+    /// The stretches of `date` on duty, in minutes by the wall clock.
+    pub fn minutes_on(&self, date: civil::Date, zone: &TimeZone) -> Vec<[u16; 2]> {
+        let midnight = |date: civil::Date| zone.to_timestamp(date.into()).ok();
+        let Some((start, end)) = midnight(date).zip(date.tomorrow().ok().and_then(midnight)) else {
+            return Vec::new();
+        };
+        let dated = self.overrides.iter().map(|dated| (dated.from, dated.to));
+        let edges =
+            self.shifts_around(start, zone, 0).chain(dated).flat_map(|(from, to)| [from, to]);
+        let mut edges: Vec<_> =
+            edges.filter(|edge| (start..end).contains(edge)).chain([start, end]).collect();
+        edges.sort();
+        let minute = |at| match zone.to_datetime(at) {
+            _ if at == end => DAY,
+            time => time.hour() as u16 * 60 + time.minute() as u16,
+        };
+        let off = edges.windows(2).filter(|pair| !self.is_on_duty(pair[0], zone));
+        gaps(off.map(|pair| [minute(pair[0]), minute(pair[1])]).collect())
+    }
+
     /// Each shift that starts between the day before `at` and `days_ahead` after it.
     fn shifts_around<'a>(
         &'a self,
@@ -62,6 +82,20 @@ impl Schedule {
         let dates = (-1..=days_ahead).filter_map(move |n| today.checked_add(n.days()).ok());
         dates.flat_map(move |date| self.shifts.iter().filter_map(move |shift| shift.on(date, zone)))
     }
+}
+
+const DAY: u16 = 24 * 60;
+
+/// The minutes of a day that are in none of `stretches`.
+pub fn gaps(mut stretches: Vec<[u16; 2]>) -> Vec<[u16; 2]> {
+    stretches.retain(|[from, to]| from < to);
+    stretches.sort();
+    let (mut gaps, mut reached) = (Vec::new(), 0);
+    for [from, to] in stretches.into_iter().chain([[DAY, DAY]]) {
+        gaps.extend((reached < from).then_some([reached, from]));
+        reached = reached.max(to);
+    }
+    gaps
 }
 
 impl Shift {

@@ -47,3 +47,11 @@ pub fn date_and_time(at: Timestamp, zone: &TimeZone) -> String {
 pub fn span(duration: SignedDuration) -> String {
     format!("{:#}", seconds(duration.as_secs()))
 }
+
+/// `7d`, `1h 30m`: as a settings file has it.
+pub fn setting(duration: SignedDuration) -> String {
+    match duration.as_secs() {
+        whole @ 86_400.. if whole % 86_400 == 0 => format!("{}d", whole / 86_400),
+        _ => span(duration),
+    }
+}

@@ -94,6 +94,7 @@ phrases! {
     On "on" [] "You are on.";
     OnOffShift "on_off_shift" [] "You are on, and alerts start with your next shift.";
     Help "help" [] "Start a text with # and the code to answer a customer.\nOK code: take\nPASS code: next person\nDONE code: close\nGIVE code name\nLIST\nOFF, OFF 2h, OFF until 7am\nON";
+    TestAlert "test_alert" ["organization"] "{organization}: This is a test. Alerts reach this phone, and you need not reply.";
     // To customers.
     FirstAnswer "first_answer" ["organization"] "{organization}: We have your message and will answer soon.";
     AfterHours "after_hours" ["organization"] "{organization}: We are closed right now. We have your message and will answer when we are back.";

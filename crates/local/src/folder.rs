@@ -6,7 +6,9 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use crate::{FolderFiles, SqliteStore};
+use baton_app::ports::SecretValues;
+
+use crate::{FolderFiles, FolderSecrets, SqliteStore};
 
 const DATABASE: &str = "baton.db";
 const PUBLIC_URL: &str = "public-url";
@@ -82,6 +84,10 @@ impl DataFolder {
 
     pub fn files(&self) -> FolderFiles {
         FolderFiles(self.0.join("media"))
+    }
+
+    pub fn secrets(&self, environment: &SecretValues) -> FolderSecrets {
+        FolderSecrets::open(self.0.join("secrets.json"), environment)
     }
 
     pub fn mail(&self) -> PathBuf {

@@ -2,10 +2,12 @@
 
 mod files;
 mod folder;
+mod secrets;
 mod sqlite;
 mod timers;
 
 pub use files::FolderFiles;
 pub use folder::{DataFolder, FolderError, ServeLock};
+pub use secrets::FolderSecrets;
 pub use sqlite::SqliteStore;
 pub use timers::{NoQueue, Timers, Worker, timers};

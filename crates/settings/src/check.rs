@@ -6,8 +6,8 @@ use baton_core::{
     address::Medium,
     id::{ChainId, ChannelId, OperatorId, OrgId},
     settings::{
-        CaseTimes, Chain, Channel, Mail, MailProvider, Media, Operator, Organization, Settings,
-        Smtp, SmtpSecurity, Step, Via,
+        CaseTimes, Chain, Channel, Mail, MailProvider, Operator, Organization, Settings, Smtp,
+        SmtpSecurity, Step, Via,
     },
     sms,
     time::{days, hours, minutes, seconds},
@@ -42,12 +42,6 @@ impl Checker {
         self.count("operators", "operators", file.operators.len(), 1..=500);
         self.count("chains", "chains", file.chains.len(), 1..=100);
         self.count("channels", "channels", file.channels.len(), 1..=20);
-        self.count(
-            "limits.daily_segments",
-            "segments a day",
-            file.limits.daily_segments.unwrap_or(1),
-            1..=100_000_000,
-        );
         let organization = self.organization(&file.organization);
         let operators: Vec<_> = file
             .operators
@@ -77,14 +71,16 @@ impl Checker {
         }
         Settings {
             cases: self.cases(&file.cases),
-            media: self.media(&file.media),
+            messaging: self.messaging(&file.messaging, &channels),
+            storage: self.storage(&file.storage),
+            exports: Self::exports(&file.exports),
+            sign_in: self.sign_in(&file.sign_in),
             email: self.mail(&file.email, &organization),
             wording: self.wording(&file.wording),
             api: self.api(&file.api),
             digest: self.digests(&file.digest, &organization),
             slack_webhook_url: self.url("slack.webhook_url", &file.slack.webhook_url),
             heartbeat_url: self.url("network.heartbeat_url", &file.network.heartbeat_url),
-            daily_segments: file.limits.daily_segments.unwrap_or(50_000),
             jobs: self.jobs(&file.jobs, &chains),
             allow_private_urls: file.network.allow_private_urls,
             organization,
@@ -284,20 +280,6 @@ impl Checker {
                 days(60),
             ),
             keep_text_for: read("keep_text_for", &file.keep_text_for, minutes(10), hours(1)),
-        }
-    }
-
-    fn media(&mut self, file: &file::Media) -> Media {
-        let megabytes = file.max_megabytes.unwrap_or(16);
-        self.count("media.max_megabytes", "megabytes", megabytes as usize, 1..=20);
-        Media {
-            max_bytes: u64::from(megabytes) << 20,
-            link_lifetime: self.duration(
-                "media.link_lifetime",
-                &file.link_lifetime,
-                days(7),
-                minutes(10)..=days(90),
-            ),
         }
     }
 

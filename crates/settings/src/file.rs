@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use baton_core::{
     access::Scope,
-    settings::{SmtpSecurity, Via},
+    settings::{ExportFormat, ProviderKind, SmtpSecurity, Via},
 };
+use schemars::JsonSchema;
 use serde::Deserialize;
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct SettingsFile {
     pub(crate) organization: Organization,
@@ -18,7 +19,7 @@ pub(crate) struct SettingsFile {
     #[serde(default)]
     pub(crate) cases: Cases,
     #[serde(default)]
-    pub(crate) media: Media,
+    pub(crate) storage: Storage,
     #[serde(default)]
     pub(crate) email: Email,
     #[serde(default)]
@@ -34,10 +35,14 @@ pub(crate) struct SettingsFile {
     #[serde(default)]
     pub(crate) slack: Slack,
     #[serde(default)]
-    pub(crate) limits: Limits,
+    pub(crate) messaging: Messaging,
+    #[serde(default)]
+    pub(crate) exports: Exports,
+    #[serde(default)]
+    pub(crate) sign_in: SignIn,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Organization {
     pub(crate) id: String,
@@ -48,7 +53,7 @@ pub(crate) struct Organization {
     pub(crate) retention: Option<String>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Operator {
     pub(crate) id: String,
@@ -63,7 +68,7 @@ pub(crate) struct Operator {
     pub(crate) overrides: Vec<Override>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Shift {
     pub(crate) days: String,
@@ -71,7 +76,7 @@ pub(crate) struct Shift {
     pub(crate) to: String,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Override {
     pub(crate) from: String,
@@ -79,7 +84,7 @@ pub(crate) struct Override {
     pub(crate) on_duty: bool,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Chain {
     pub(crate) id: String,
@@ -89,16 +94,17 @@ pub(crate) struct Chain {
     pub(crate) steps: Vec<Step>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Step {
     pub(crate) notify: Vec<String>,
     #[serde(default)]
+    #[schemars(with = "String", extend("enum" = ["text", "call", "email"]))]
     pub(crate) via: Via,
     pub(crate) ack_timeout: Option<String>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Channel {
     pub(crate) id: String,
@@ -113,7 +119,7 @@ pub(crate) struct Channel {
     pub(crate) sms_fallback: Option<String>,
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Cases {
     pub(crate) remind_after: Option<String>,
@@ -123,14 +129,15 @@ pub(crate) struct Cases {
     pub(crate) keep_text_for: Option<String>,
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Media {
+pub(crate) struct Storage {
+    pub(crate) enabled: Option<bool>,
     pub(crate) max_megabytes: Option<u32>,
     pub(crate) link_lifetime: Option<String>,
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Email {
     pub(crate) from: Option<String>,
@@ -140,7 +147,7 @@ pub(crate) struct Email {
     pub(crate) smtp: Option<Smtp>,
 }
 
-#[derive(Clone, Copy, Deserialize)]
+#[derive(Clone, Copy, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Provider {
     Ses,
@@ -148,17 +155,18 @@ pub(crate) enum Provider {
     Files,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Smtp {
     pub(crate) host: String,
     pub(crate) port: Option<u16>,
     #[serde(default)]
+    #[schemars(with = "String", extend("enum" = ["starttls", "tls", "none"]))]
     pub(crate) security: SmtpSecurity,
     pub(crate) username: Option<String>,
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Api {
     pub(crate) requests_per_minute: Option<u32>,
@@ -168,14 +176,15 @@ pub(crate) struct Api {
     pub(crate) roles: Vec<Role>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Role {
     pub(crate) arn: String,
+    #[schemars(with = "String", extend("enum" = Scope::NAMES))]
     pub(crate) scope: Scope,
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Jobs {
     pub(crate) chain: Option<String>,
@@ -185,7 +194,7 @@ pub(crate) struct Jobs {
     pub(crate) link_lifetime: Option<String>,
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Network {
     #[serde(default)]
@@ -193,7 +202,7 @@ pub(crate) struct Network {
     pub(crate) heartbeat_url: Option<String>,
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Digest {
     pub(crate) at: Option<String>,
@@ -203,7 +212,7 @@ pub(crate) struct Digest {
     pub(crate) themes: BTreeMap<String, Vec<String>>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Recipient {
     pub(crate) to: String,
@@ -211,14 +220,52 @@ pub(crate) struct Recipient {
     pub(crate) every: Option<String>,
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Slack {
     pub(crate) webhook_url: Option<String>,
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Limits {
+pub(crate) struct Messaging {
+    pub(crate) enabled: Option<bool>,
+    pub(crate) default_channel: Option<String>,
     pub(crate) daily_segments: Option<usize>,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Exports {
+    pub(crate) enabled: Option<bool>,
+    #[serde(default)]
+    #[schemars(with = "String", extend("enum" = ExportFormat::NAMES))]
+    pub(crate) default_format: Option<ExportFormat>,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct SignIn {
+    #[serde(default)]
+    pub(crate) open_registration: bool,
+    #[serde(default)]
+    pub(crate) origins: Vec<String>,
+    #[serde(default)]
+    pub(crate) providers: Vec<SignInProvider>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct SignInProvider {
+    pub(crate) id: String,
+    #[serde(default)]
+    #[schemars(with = "String", extend("enum" = ProviderKind::NAMES))]
+    pub(crate) kind: Option<ProviderKind>,
+    pub(crate) name: Option<String>,
+    pub(crate) issuer: Option<String>,
+    pub(crate) client_id: String,
+    #[serde(default)]
+    pub(crate) native_client_ids: Vec<String>,
+    pub(crate) team_id: Option<String>,
+    pub(crate) key_id: Option<String>,
 }

@@ -3,11 +3,14 @@
 mod apps;
 mod check;
 mod coverage;
+mod document;
 mod file;
 mod notices;
 pub mod phone;
 mod problem;
 mod schedule;
+mod services;
+mod sign_in;
 pub mod text;
 mod values;
 
@@ -15,16 +18,21 @@ use std::{fs::File, io::Read, path::Path};
 
 use baton_core::settings::Settings;
 pub use coverage::uncovered_hours;
+pub use document::{Document, Sections};
 pub use problem::{Problem, Problems};
 pub use schedule::{parse_hours, time_of_day};
 pub use values::{is_email, parse_time};
 
+/// The text is stored in one item.
+const MAX_TEXT_BYTES: usize = 300_000;
+/// Room for that text in UTF-16.
 const MAX_FILE_BYTES: u64 = 1 << 20;
 
 /// Settings that can be used, and anything about them that deserves a second look.
 #[derive(Debug)]
 pub struct Checked {
     pub settings: Settings,
+    pub document: Document,
     pub warnings: Vec<Problem>,
 }
 
@@ -48,12 +56,25 @@ pub fn parse(name: &str, bytes: &[u8]) -> Result<Checked, Problems> {
     let source = text::decode(bytes).map_err(|error| {
         Problem::new(name, Some(error.line), error.to_string(), "save the file as UTF-8")
     })?;
+    if source.len() > MAX_TEXT_BYTES {
+        let message = "the settings are over 300 KB".to_owned();
+        return Err(Problem::new(name, None, message, "remove what is no longer used").into());
+    }
     let file =
         toml::from_str(&source).map_err(|error| problem::from_toml(name, &source, &error))?;
     let (settings, findings) = check::check(&file);
     let (errors, warnings) = problem::locate(name, &source, findings);
     match settings {
-        Some(settings) if errors.is_empty() => Ok(Checked { settings, warnings }),
+        Some(settings) if errors.is_empty() => {
+            Ok(Checked { settings, document: Document::parse(&source)?, warnings })
+        }
         _ => Err(Problems(errors)),
     }
+}
+
+/// A JSON Schema of the file, for editors.
+pub fn schema() -> serde_json::Value {
+    let mut schema = schemars::schema_for!(file::SettingsFile).to_value();
+    schema["title"] = "Baton settings".into();
+    schema
 }

@@ -9,18 +9,24 @@ use toml::de::{DeTable, DeValue};
 pub struct Problem {
     pub file: String,
     pub line: Option<usize>,
+    /// The key at fault, such as `operators.1.phone`.
+    pub path: Option<String>,
     pub message: String,
     pub fix: String,
 }
 
 impl Problem {
+    pub fn at(path: &str, message: impl Into<String>, fix: &str) -> Self {
+        Self { path: Some(path.to_owned()), ..Self::new("settings", None, message.into(), fix) }
+    }
+
     pub(crate) fn new(
         file: &str,
         line: Option<usize>,
         message: String,
         fix: impl Into<String>,
     ) -> Self {
-        Self { file: file.to_owned(), line, message, fix: fix.into() }
+        Self { file: file.to_owned(), line, path: None, message, fix: fix.into() }
     }
 }
 
@@ -71,7 +77,7 @@ pub(crate) fn locate(
             value = child.map(|child| child.get_ref());
         }
         if is_warning { &mut warnings } else { &mut errors }
-            .push(Problem::new(file, line, message, fix));
+            .push(Problem { path: Some(path), ..Problem::new(file, line, message, fix) });
     }
     errors.sort_by_key(|problem| problem.line);
     (errors, warnings)

@@ -159,11 +159,9 @@ impl Checker {
         match span.and_then(|span| span.to_duration(SpanRelativeTo::days_are_24_hours())) {
             Ok(duration) if allowed.contains(&duration) => return duration,
             Ok(_) => {
-                let show = |limit: &SignedDuration| match limit.as_hours() {
-                    hours @ 24.. => format!("{}d", hours / 24),
-                    _ => time::span(*limit),
-                };
-                let fix = format!("use from {} to {}", show(allowed.start()), show(allowed.end()));
+                let (least, most) =
+                    (time::setting(*allowed.start()), time::setting(*allowed.end()));
+                let fix = format!("use from {least} to {most}");
                 self.error(path, format!("{text:?} is out of range"), fix);
             }
             Err(_) => {

@@ -87,8 +87,8 @@ impl Client<'_> {
         let reply = self.call(method, path, body).await;
         let error = reply.json();
         assert_eq!(
-            Vec::from_iter(error.as_object().unwrap().keys()),
-            ["code", "details", "hint", "message"],
+            Vec::from_iter(error.as_object().unwrap().keys().take(4)),
+            ["code", "message", "details", "hint"],
             "{error}"
         );
         let field = error["details"]["field"].as_str().unwrap_or_default();

@@ -3,7 +3,7 @@
 use std::{
     collections::{BTreeMap, VecDeque},
     sync::{
-        Mutex,
+        Arc, Mutex,
         atomic::{AtomicI64, Ordering},
     },
 };
@@ -11,7 +11,8 @@ use std::{
 use async_trait::async_trait;
 use axum::{Router, body::Body};
 use baton_app::ports::{
-    Clock, Envelope, File, Files, Http, HttpCall, HttpError, Mailer, PortError, Queue, Random, Wake,
+    Clock, Envelope, File, Files, Http, HttpCall, HttpError, Mailer, PortError, Queue, Random,
+    SecretValues, Secrets, Wake,
 };
 use baton_core::{
     email::{Email, MailError},
@@ -98,7 +99,7 @@ impl Queue for FakeQueue {
 pub struct Internet {
     hosts: Mutex<BTreeMap<String, Router>>,
     pub requests: Mutex<Vec<(Timestamp, http::Request<Vec<u8>>)>>,
-    pub(crate) clock: std::sync::Arc<FakeClock>,
+    pub(crate) clock: Arc<FakeClock>,
 }
 
 impl Internet {
@@ -185,6 +186,20 @@ impl Files for MemoryFiles {
 
     async fn delete(&self, name: &str) -> Result<(), PortError> {
         self.0.lock().unwrap().remove(name);
+        Ok(())
+    }
+}
+
+pub struct MemorySecrets(pub Mutex<Arc<SecretValues>>);
+
+#[async_trait]
+impl Secrets for MemorySecrets {
+    async fn load(&self) -> Result<Arc<SecretValues>, PortError> {
+        Ok(self.0.lock().unwrap().clone())
+    }
+
+    async fn update(&self, changes: SecretValues) -> Result<(), PortError> {
+        Arc::make_mut(&mut self.0.lock().unwrap()).extend(changes);
         Ok(())
     }
 }

@@ -76,8 +76,12 @@ impl File {
 
     #[track_caller]
     pub fn read(&self) -> Settings {
+        self.check().settings
+    }
+
+    #[track_caller]
+    pub fn check(&self) -> baton_settings::Checked {
         baton_settings::parse("baton.toml", self.0.as_bytes())
             .unwrap_or_else(|problems| panic!("{problems}"))
-            .settings
     }
 }

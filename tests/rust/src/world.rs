@@ -23,7 +23,7 @@ use tower::ServiceExt;
 
 use crate::{
     ACCOUNT, PUBLIC_URL, SECONDARY_TOKEN, TOKEN, TWILIO_URL,
-    fakes::{FakeClock, FakeQueue, Internet, Mailbox, MemoryFiles, Seeded},
+    fakes::{FakeClock, FakeQueue, Internet, Mailbox, MemoryFiles, MemorySecrets, Seeded},
     settings::{self, File},
 };
 
@@ -134,12 +134,19 @@ impl World {
         ];
         let secrets: SecretValues =
             secrets.map(|(name, value)| (name.to_owned(), value.into())).into();
-        let secrets: Arc<dyn Secrets> = Arc::new(Arc::new(secrets));
+        let secrets: Arc<dyn Secrets> = Arc::new(MemorySecrets(Mutex::new(Arc::new(secrets))));
         let carrier =
             Arc::new(Twilio::new(http.clone(), secrets.clone(), Some(TWILIO_URL), PUBLIC_URL));
         let app = App::new(
             db,
-            Outside { carrier, mailer, files, web: http, public_url: PUBLIC_URL.into() },
+            Outside {
+                carrier,
+                mailer,
+                files,
+                web: http,
+                secrets: secrets.clone(),
+                public_url: PUBLIC_URL.into(),
+            },
         );
         let hooks = Hooks { intake: app.intake(), secrets, public_url: PUBLIC_URL.into() };
         (app, hooks.clone().webhook().merge(hooks.status()))
@@ -147,9 +154,10 @@ impl World {
 
     /// Adds an organization, or changes one's settings.
     pub async fn configure(&self, file: File) {
-        let settings = file.read();
-        self.app.directory().save(&settings).await.unwrap();
-        for channel in &settings.channels {
+        let revision =
+            baton_revisions::plan(&self.app, &file.check(), true).await.unwrap().revision;
+        self.app.directory().revise(&revision).await.unwrap();
+        for channel in &revision.settings.channels {
             self.twilio.add_line(
                 channel.address.as_str(),
                 &baton_twilio::webhook_url(PUBLIC_URL, &channel.id),

@@ -3,7 +3,9 @@ use axum::{
     http::header,
     response::{IntoResponse, Response},
 };
-use baton_app::views::{AuditRow, List, ReportView};
+use baton_app::views::{AdminChangeView, AuditRow, List};
+use baton_core::{id::ChannelId, settings::ExportFormat};
+use baton_permissions::{Kind, Resource};
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
@@ -12,14 +14,14 @@ use super::{Answer, Routes};
 use crate::{
     error::ApiError,
     extract::{Between, Paging, Params},
+    fields,
     gate::Call,
 };
 
 pub(crate) const NEXT_CURSOR: &str = "x-next-cursor";
-const MOST_CASES_IN_REPORT: u32 = 5000;
 
 pub(super) fn routes() -> Routes {
-    Routes::new().routes(routes!(list_audit)).routes(routes!(get_report))
+    Routes::new().routes(routes!(list_audit)).routes(routes!(list_changes))
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -52,19 +54,29 @@ async fn list_audit(
     Params(between): Params<Between>,
     paging: Paging,
 ) -> Result<Response, ApiError> {
-    let page =
+    let exports = &call.settings.exports;
+    let usual = if exports.enabled { exports.default_format } else { ExportFormat::Json };
+    let format = fields::named("format", &format)?.unwrap_or(usual);
+    call.needs_service("exports", exports.enabled || format == ExportFormat::Json)?;
+    let mut page =
         call.app.audit(&call.org, between.period(&call)?, paging.cursor(), paging.limit()).await?;
-    let (content_type, body) = match format.as_deref() {
-        Some("json") | None => return Ok(Json(List::from(page)).into_response()),
-        Some("csv") => {
+    let about = |row: &AuditRow| {
+        (
+            Kind::Audit.into(),
+            Resource::one(Kind::Case, &row.case_id).on(&ChannelId::new(&row.channel_id)),
+        )
+    };
+    page.items = call.sift_parts(Kind::Audit, page.items, about).await?;
+    let (content_type, body) = match format {
+        ExportFormat::Json => return Ok(Json(List::from(page)).into_response()),
+        ExportFormat::Csv => {
             ("text/csv; charset=utf-8", audit_csv(&page.items, paging.cursor().is_none()))
         }
-        Some("jsonl") => {
+        ExportFormat::Jsonl => {
             let lines =
                 page.items.iter().map(|row| serde_json::to_string(row).unwrap_or_default() + "\n");
             ("application/x-ndjson", lines.collect::<String>().into_bytes())
         }
-        Some(_) => return Err(ApiError::field("format", "use one of: json, csv, jsonl")),
     };
     Ok((
         [(header::CONTENT_TYPE, content_type)],
@@ -74,12 +86,8 @@ async fn list_audit(
         .into_response())
 }
 
-/// Get each operator's alerts, share taken and time to take
-///
-/// It reads the newest 5,000 cases of the period at most.
-#[utoipa::path(get, path = "/report", tag = "Audit", params(Between), responses((status = OK, body = ReportView)))]
-async fn get_report(call: Call, Params(between): Params<Between>) -> Answer<ReportView> {
-    let (figures, complete) =
-        call.app.figures(&call.org, between.period(&call)?, MOST_CASES_IN_REPORT, |_| true).await?;
-    Ok(Json(ReportView::new(&call.settings, figures, complete)))
+/// List the changes to settings, members, access, keys and webhooks, newest first
+#[utoipa::path(get, path = "/audit/changes", tag = "Audit", params(Paging), responses((status = OK, body = List<AdminChangeView>)))]
+async fn list_changes(call: Call, paging: Paging) -> Answer<List<AdminChangeView>> {
+    Ok(Json(call.app.admin_changes(&call.org, paging.cursor(), paging.limit()).await?.into()))
 }

@@ -10,6 +10,7 @@ use baton_core::{
     id::{CaseId, OperatorId},
     sms,
 };
+use baton_permissions::{Action, Kind, Resource};
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
@@ -49,6 +50,8 @@ struct Filter {
     open: Option<bool>,
     /// The customer's number.
     customer: Option<String>,
+    /// A code, or part of the customer's name or number.
+    q: Option<String>,
 }
 
 /// List cases, newest first
@@ -69,18 +72,19 @@ async fn list_cases(
         is_open: filter.open,
         operator: filter.operator.map(OperatorId::new),
         customer: filter.customer.map(customer),
+        search: filter.q.filter(|words| !words.trim().is_empty()),
         period: between.period(&call)?,
     };
     let page = call.app.cases(&call.org, &filter, paging.cursor(), paging.limit()).await?;
-    Ok(Json(page.map(|case| CaseView::from(&case)).into()))
+    Ok(Json(call.sift(Kind::Case, page).map(|case| CaseView::from(&case)).into()))
 }
 
-async fn find(call: &Call, id: &str) -> Result<Case, ApiError> {
+pub(super) async fn find(call: &Call, action: Action, id: &str) -> Result<Case, ApiError> {
     let case = match Code::parse(id) {
         Some(code) => call.app.case_by_code(&call.org, code).await?,
         None => call.app.case(&call.org, &CaseId::new(id)).await?,
     };
-    case.ok_or_else(|| ApiError::not_found("case"))
+    call.found(action, Kind::Case, case)
 }
 
 /// Get a case, with its messages and each step's outcome
@@ -88,13 +92,13 @@ async fn find(call: &Call, id: &str) -> Result<Case, ApiError> {
 /// Here and below, a case's code can stand for its id.
 #[utoipa::path(get, path = "/cases/{id}", tag = "Cases", params(("id" = String, Path), ("cursor" = Option<String>, Query)), responses((status = OK, body = CaseDetail)))]
 async fn get_case(call: Call, Ids([id]): Ids, paging: Paging) -> Answer<CaseDetail> {
-    let case = find(&call, &id).await?;
+    let case = find(&call, Action::Read, &id).await?;
     let timeline = call.app.timeline(&case, paging.cursor(), COMMITS_PER_PAGE).await?;
     Ok(Json(CaseDetail::new(&call.settings, &case, &timeline)))
 }
 
 async fn act(call: &Call, id: &str, event: Event, once: &Once) -> Answer<CaseView> {
-    let case = find(call, id).await?;
+    let case = find(call, Action::Write, id).await?;
     Ok(Json(CaseView::from(&call.app.act_on_case(&call.org, &case.about.id, &event, once).await?)))
 }
 
@@ -116,6 +120,8 @@ async fn reply_to_case(
     Ids([id]): Ids,
     Body(reply, once): Body<Reply>,
 ) -> Answer<CaseView> {
+    // The switch stops software. A person can always answer a customer.
+    call.needs_service("messaging", call.settings.messaging.enabled || call.user().is_some())?;
     let (by, content) = (
         call.operator_if_named("operator", &reply.operator)?,
         messages::content(&reply.body, &reply.media_url)?,
@@ -168,7 +174,7 @@ async fn close_case(call: Call, Ids([id]): Ids, Body(_, once): Body<Nothing>) ->
 struct NewRelay {
     /// Up to 1,600 characters.
     body: String,
-    /// The organization's first channel, if left out.
+    /// The default channel, if left out.
     channel_id: Option<String>,
     /// The channel's chain, if left out.
     chain: Option<String>,
@@ -178,6 +184,8 @@ struct NewRelay {
 #[utoipa::path(post, path = "/relay", tag = "Cases", request_body = NewRelay, responses((status = CREATED, body = CaseView)))]
 async fn relay(call: Call, Body(new, once): Body<NewRelay>) -> Created<CaseView> {
     let channel = &call.channel(new.channel_id.as_deref())?.id;
+    call.allow(Action::Write, Resource::from(Kind::Case).on(channel))?;
+    call.needs_service("messaging", call.settings.messaging.enabled)?;
     let chain = call
         .chain(&new.chain)?
         .or(call.settings.chain_of(channel))

@@ -1,6 +1,7 @@
 use axum::Json;
 use baton_app::{Event, FeedCursor, views::List};
 use baton_core::time::seconds;
+use baton_permissions::Kind;
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
@@ -9,6 +10,7 @@ use super::{Answer, Routes};
 use crate::{
     extract::{Params, bad_cursor, check_limit},
     gate::Call,
+    sight,
 };
 
 /// API Gateway ends a request after 30 seconds.
@@ -43,5 +45,6 @@ async fn list_events(call: Call, Params(follow): Params<Follow>) -> Answer<List<
     let wait = seconds(follow.wait.unwrap_or(0).min(LONGEST_WAIT).into());
     let (items, cursor) =
         call.app.events(&call.org, after, follow.limit.unwrap_or(100), wait).await?;
+    let items = call.sift_parts(Kind::Event, items, sight::of_event).await?;
     Ok(Json(List { items, next_cursor: Some(cursor.to_string()) }))
 }

@@ -7,6 +7,7 @@ use baton_core::{
     job::Waypoint,
     time::{after, minutes},
 };
+use baton_permissions::{Action, Kind};
 use serde::Deserialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
@@ -17,6 +18,7 @@ use crate::{
     extract::{Body, Ids, Paging},
     fields,
     gate::Call,
+    sight,
 };
 
 pub(super) fn routes() -> Routes {
@@ -35,8 +37,15 @@ async fn list_job_messages(
     Ids([id]): Ids,
     paging: Paging,
 ) -> Answer<List<MessageView>> {
-    let job = jobs::find(&call, &id).await?;
-    Ok(Json(call.app.job_messages(&job, paging.cursor(), paging.limit()).await?.into()))
+    let job = jobs::find(&call, Action::Read, &id).await?;
+    let page = call.app.job_messages(&job, paging.cursor(), paging.limit()).await?;
+    // Its customer may have written on a channel that the job's viewer has no part in.
+    let (own, others): (Vec<_>, Vec<_>) =
+        page.items.into_iter().partition(|it| it.channel_id == job.channel.as_str());
+    let mut items = call.sift_parts(Kind::Message, others, sight::of_message).await?;
+    items.extend(own);
+    items.sort_by_key(|message| message.created_at);
+    Ok(Json(List { items, next_cursor: page.next_cursor }))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -59,7 +68,7 @@ async fn log_job_message(
     Ids([id]): Ids,
     Body(logged, once): Body<LoggedMessage>,
 ) -> Created<MessageView> {
-    let job = jobs::find(&call, &id).await?;
+    let job = jobs::find(&call, Action::Write, &id).await?;
     let message = OutsideMessage {
         is_inbound: match logged.direction.as_deref() {
             Some("in") => true,
@@ -75,7 +84,7 @@ async fn log_job_message(
 /// List a job's waypoints, oldest first
 #[utoipa::path(get, path = "/jobs/{id}/waypoints", tag = "Jobs", params(("id" = String, Path), Paging), responses((status = OK, body = List<WaypointView>)))]
 async fn list_waypoints(call: Call, Ids([id]): Ids, paging: Paging) -> Answer<List<WaypointView>> {
-    let job = jobs::find(&call, &id).await?;
+    let job = jobs::find(&call, Action::Read, &id).await?;
     Ok(Json(
         call.app
             .waypoints(&job, paging.cursor(), paging.limit())
@@ -103,7 +112,7 @@ async fn add_waypoint(
     Ids([id]): Ids,
     Body(new, once): Body<NewWaypoint>,
 ) -> Created<JobView> {
-    let (job, now) = (jobs::find(&call, &id).await?, call.app.now());
+    let (job, now) = (jobs::find(&call, Action::Write, &id).await?, call.app.now());
     let degrees = |field, value: f64, most: f64| {
         // A centimetre is precise enough, and DynamoDB refuses a number that is vanishingly small.
         let rounded = (value * 1e7).round() / 1e7;

@@ -7,6 +7,7 @@ use baton_core::{
     id::JobId,
     job::{Job, JobStatus},
 };
+use baton_permissions::{Action, Kind, Resource};
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
@@ -30,8 +31,8 @@ pub(super) fn view(call: &Call, job: &Job) -> JobView {
     JobView::new(job, call.app.public_url())
 }
 
-pub(super) async fn find(call: &Call, id: &str) -> Result<Job, ApiError> {
-    call.app.job(&call.org, &JobId::new(id)).await?.ok_or_else(|| ApiError::not_found("job"))
+pub(super) async fn find(call: &Call, action: Action, id: &str) -> Result<Job, ApiError> {
+    call.found(action, Kind::Job, call.app.job(&call.org, &JobId::new(id)).await?)
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -54,7 +55,7 @@ struct NewJobBody {
     /// They are offered the job first, and alerted first when its customer texts.
     operator: Option<String>,
     scheduled_at: Option<String>,
-    /// The organization's first channel, if left out.
+    /// The default channel, if left out.
     channel_id: Option<String>,
     /// Whether each change is texted to the customer. The settings decide, if left out.
     notify_customer: Option<bool>,
@@ -66,6 +67,7 @@ struct NewJobBody {
 #[utoipa::path(post, path = "/jobs", tag = "Jobs", request_body = NewJobBody, responses((status = CREATED, body = JobView)))]
 async fn create_job(call: Call, Body(body, once): Body<NewJobBody>) -> Created<JobView> {
     let channel = call.channel(body.channel_id.as_deref())?;
+    call.allow(Action::Write, Resource::from(Kind::Job).on(&channel.id))?;
     let new = NewJob {
         channel: channel.id.clone(),
         customer: call.recipient("customer.phone", &body.customer.phone, channel)?,
@@ -107,13 +109,13 @@ async fn list_jobs(
         .app
         .jobs(&call.org, status.map(JobStatus::is_active), paging.cursor(), paging.limit())
         .await?;
-    Ok(Json(page.filter(fits).map(|job| view(&call, &job)).into()))
+    Ok(Json(call.sift(Kind::Job, page).filter(fits).map(|job| view(&call, &job)).into()))
 }
 
 /// Get a job
 #[utoipa::path(get, path = "/jobs/{id}", tag = "Jobs", params(("id" = String, Path)), responses((status = OK, body = JobView)))]
 async fn get_job(call: Call, Ids([id]): Ids) -> Answer<JobView> {
-    Ok(Json(view(&call, &find(&call, &id).await?)))
+    Ok(Json(view(&call, &find(&call, Action::Read, &id).await?)))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -143,7 +145,7 @@ async fn change_job(
     Ids([id]): Ids,
     Body(body, _): Body<JobChangeBody>,
 ) -> Answer<JobView> {
-    let job = find(&call, &id).await?;
+    let job = find(&call, Action::Write, &id).await?;
     let change = JobChange {
         status: fields::named("status", &body.status)?,
         operator: call.operator_if_named("operator", &body.operator)?,
@@ -176,6 +178,7 @@ async fn dispatch_job(
     Ids([id]): Ids,
     Body(body, once): Body<Dispatch>,
 ) -> Answer<JobView> {
-    let (job, chain) = (find(&call, &id).await?, call.chain(&body.chain)?.map(|chain| &chain.id));
+    let (job, chain) =
+        (find(&call, Action::Write, &id).await?, call.chain(&body.chain)?.map(|chain| &chain.id));
     Ok(Json(view(&call, &call.app.dispatch_job(&call.org, &job.id, chain, &once).await?)))
 }

@@ -1,13 +1,13 @@
 use axum::{Json, http::StatusCode};
 use baton_app::views::{KeyView, List};
 use baton_core::access::Scope;
+use baton_permissions::{Action, Kind};
 use serde::Deserialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use super::{Answer, Created, Routes, created};
+use super::{Answer, Logged, Routes, logged};
 use crate::{
-    error::ApiError,
     extract::{Body, Ids, Paging},
     fields,
     gate::Call,
@@ -30,12 +30,17 @@ struct NewKey {
 ///
 /// Only its hash is stored, so a repeat with the same Idempotency-Key has no `key`.
 #[utoipa::path(post, path = "/keys", tag = "Keys", request_body = NewKey, responses((status = CREATED, body = KeyView)))]
-async fn create_key(call: Call, Body(new, once): Body<NewKey>) -> Created<KeyView> {
+async fn create_key(call: Call, Body(new, once): Body<NewKey>) -> Logged<Json<KeyView>> {
+    // An admin key can make an owner, so it takes an owner to make one.
+    if new.scope == Scope::Admin {
+        call.allow(Action::Write, Kind::Member)?;
+    }
     let (record, key) = call
         .app
         .create_key(&call.org, &fields::line("name", &new.name, 100)?, new.scope, &once)
         .await?;
-    created(KeyView { key, ..record.into() })
+    let what = format!("Created the {} key {} ({})", record.scope.name(), record.id, record.name);
+    logged(StatusCode::CREATED, what, Json(KeyView { key, ..record.into() }))
 }
 
 /// List API keys, newest first
@@ -48,7 +53,7 @@ async fn list_keys(call: Call, paging: Paging) -> Answer<List<KeyView>> {
 
 /// Revoke an API key
 #[utoipa::path(delete, path = "/keys/{id}", tag = "Keys", params(("id" = String, Path)), responses((status = NO_CONTENT)))]
-async fn revoke_key(call: Call, Ids([id]): Ids) -> Result<StatusCode, ApiError> {
-    call.app.revoke_key(&call.org, &id).await?;
-    Ok(StatusCode::NO_CONTENT)
+async fn revoke_key(call: Call, Ids([id]): Ids) -> Logged<()> {
+    let key = call.app.revoke_key(&call.org, &id).await?;
+    logged(StatusCode::NO_CONTENT, format!("Revoked the key {} ({})", key.id, key.name), ())
 }

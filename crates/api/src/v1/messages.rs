@@ -6,6 +6,7 @@ use baton_core::{
     outbound::{Draft, Purpose},
     sms,
 };
+use baton_permissions::{Action, Kind, Resource};
 use serde::Deserialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
@@ -16,6 +17,7 @@ use crate::{
     extract::{Body, Ids, Paging},
     fields,
     gate::Call,
+    sight,
 };
 
 pub(super) fn routes() -> Routes {
@@ -25,7 +27,8 @@ pub(super) fn routes() -> Routes {
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 struct NewMessage {
-    channel_id: String,
+    /// The default channel, if left out.
+    channel_id: Option<String>,
     /// A phone number, written in any usual way, or a WhatsApp address.
     #[schema(example = "+12025550150")]
     to_identifier: String,
@@ -51,7 +54,9 @@ pub(super) fn content(body: &str, media_url: &Option<String>) -> Result<Content,
 /// and Baton keeps trying. A recipient who has opted out is a 409.
 #[utoipa::path(post, path = "/messages", tag = "Messages", request_body = NewMessage, responses((status = CREATED, body = MessageView)))]
 async fn send_message(call: Call, Body(new, once): Body<NewMessage>) -> Created<MessageView> {
-    let channel = call.channel(Some(&new.channel_id))?;
+    let channel = call.channel(new.channel_id.as_deref())?;
+    call.allow(Action::Write, Resource::from(Kind::Message).on(&channel.id))?;
+    call.needs_service("messaging", call.settings.messaging.enabled)?;
     let to = call.recipient("to_identifier", &new.to_identifier, channel)?;
     let draft = Draft::new(&channel.id, &to, Purpose::Api, content(&new.body, &new.media_url)?);
     created(MessageView::outbound(
@@ -63,15 +68,20 @@ async fn send_message(call: Call, Body(new, once): Body<NewMessage>) -> Created<
 /// List messages in both directions, newest first
 #[utoipa::path(get, path = "/messages", tag = "Messages", params(Paging), responses((status = OK, body = List<MessageView>)))]
 async fn list_messages(call: Call, paging: Paging) -> Answer<List<MessageView>> {
-    Ok(Json(call.app.messages(&call.org, paging.cursor(), paging.limit()).await?.into()))
+    let page = call.app.messages(&call.org, paging.cursor(), paging.limit()).await?;
+    Ok(Json(List {
+        items: call.sift_parts(Kind::Message, page.items, sight::of_message).await?,
+        next_cursor: page.next_cursor,
+    }))
 }
 
 /// Get a message, with its status and attempts
 #[utoipa::path(get, path = "/messages/{id}", tag = "Messages", params(("id" = String, Path)), responses((status = OK, body = MessageView)))]
 async fn get_message(call: Call, Ids([id]): Ids) -> Answer<MessageView> {
-    call.app
-        .message(&call.org, &MessageId::new(id))
+    let found = Vec::from_iter(call.app.message(&call.org, &MessageId::new(id)).await?);
+    call.sift_parts(Kind::Message, found, sight::of_message)
         .await?
+        .pop()
         .map(Json)
         .ok_or_else(|| ApiError::not_found("message"))
 }

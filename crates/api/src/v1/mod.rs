@@ -1,5 +1,6 @@
 //! The routes under `/v1`, one file for each resource. The gate has let the caller in by now.
 
+mod accesses;
 pub(crate) mod audit;
 mod cases;
 mod customers;
@@ -8,23 +9,37 @@ mod events;
 mod job_log;
 mod jobs;
 mod keys;
+mod me;
+pub(crate) mod members;
 mod messages;
+mod permissions;
+mod reports;
+mod services;
+mod settings;
 mod tasks;
+mod team;
 mod webhooks;
 
-use axum::{Json, http::StatusCode};
+use axum::{Extension, Json, http::StatusCode};
 use baton_app::App;
 use serde::Deserialize;
 use utoipa_axum::router::OpenApiRouter;
 
-use crate::error::ApiError;
+use crate::{error::ApiError, gate::Did};
 
-type Routes = OpenApiRouter<App>;
-type Answer<T> = Result<Json<T>, ApiError>;
+pub(crate) type Routes = OpenApiRouter<App>;
+pub(crate) type Answer<T> = Result<Json<T>, ApiError>;
 type Created<T> = Result<(StatusCode, Json<T>), ApiError>;
 
 fn created<T>(value: T) -> Created<T> {
     Ok((StatusCode::CREATED, Json(value)))
+}
+
+/// An answer that says what it did, for the log of changes.
+type Logged<T> = Result<(StatusCode, Extension<Did>, T), ApiError>;
+
+fn logged<T>(status: StatusCode, what: String, body: T) -> Logged<T> {
+    Ok((status, Extension(Did(what)), body))
 }
 
 /// The body of a call that takes none.
@@ -34,16 +49,24 @@ struct Nothing {}
 
 pub(crate) fn routes() -> Routes {
     [
+        accesses::routes(),
         audit::routes(),
         cases::routes(),
         customers::routes(),
         email_queue::routes(),
         events::routes(),
-        tasks::routes(),
         job_log::routes(),
         jobs::routes(),
         keys::routes(),
+        me::routes(),
+        members::routes(),
         messages::routes(),
+        permissions::routes(),
+        reports::routes(),
+        services::routes(),
+        settings::routes(),
+        tasks::routes(),
+        team::routes(),
         webhooks::routes(),
     ]
     .into_iter()

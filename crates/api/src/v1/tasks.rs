@@ -7,6 +7,7 @@ use baton_core::{
     id::TaskId,
     task::{Criticality, Task},
 };
+use baton_permissions::{Action, Kind};
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
@@ -86,6 +87,7 @@ impl TaskChangeBody {
 /// `critical` texts and emails at once, `high` emails, and the others wait for the digest.
 #[utoipa::path(post, path = "/tasks", tag = "Tasks", request_body = NewTask, responses((status = CREATED, body = TaskView)))]
 async fn create_task(call: Call, Body(new, once): Body<NewTask>) -> Created<TaskView> {
+    call.allow(Action::Write, Kind::Task)?;
     let NewTask { title, description, criticality, assignee } = new;
     let wanted = TaskChangeBody {
         title: Some(title),
@@ -123,19 +125,17 @@ async fn list_tasks(
     };
     let is_open = is_completed(&filter.status)?.map(|completed| !completed);
     let page = call.app.tasks(&call.org, is_open, paging.cursor(), paging.limit()).await?;
-    Ok(Json(page.filter(fits).map(|task| TaskView::from(&task)).into()))
+    Ok(Json(call.sift(Kind::Task, page).filter(fits).map(|task| TaskView::from(&task)).into()))
+}
+
+async fn find(call: &Call, action: Action, id: &str) -> Result<Task, ApiError> {
+    call.found(action, Kind::Task, call.app.task(&call.org, &TaskId::new(id)).await?)
 }
 
 /// Get a task
 #[utoipa::path(get, path = "/tasks/{id}", tag = "Tasks", params(("id" = String, Path)), responses((status = OK, body = TaskView)))]
 async fn get_task(call: Call, Ids([id]): Ids) -> Answer<TaskView> {
-    Ok(Json(TaskView::from(
-        &call
-            .app
-            .task(&call.org, &TaskId::new(id))
-            .await?
-            .ok_or_else(|| ApiError::not_found("task"))?,
-    )))
+    Ok(Json(TaskView::from(&find(&call, Action::Read, &id).await?)))
 }
 
 /// Change a task
@@ -146,7 +146,10 @@ async fn change_task(
     Body(body, _): Body<TaskChangeBody>,
 ) -> Answer<TaskView> {
     Ok(Json(TaskView::from(
-        &call.app.change_task(&call.org, &TaskId::new(id), &body.check(&call)?).await?,
+        &call
+            .app
+            .change_task(&call.org, &find(&call, Action::Write, &id).await?.id, &body.check(&call)?)
+            .await?,
     )))
 }
 
@@ -154,5 +157,10 @@ async fn change_task(
 #[utoipa::path(post, path = "/tasks/{id}/complete", tag = "Tasks", params(("id" = String, Path)), responses((status = OK, body = TaskView)))]
 async fn complete_task(call: Call, Ids([id]): Ids) -> Answer<TaskView> {
     let wanted = TaskChange { completed: Some(true), ..TaskChange::default() };
-    Ok(Json(TaskView::from(&call.app.change_task(&call.org, &TaskId::new(id), &wanted).await?)))
+    Ok(Json(TaskView::from(
+        &call
+            .app
+            .change_task(&call.org, &find(&call, Action::Write, &id).await?.id, &wanted)
+            .await?,
+    )))
 }

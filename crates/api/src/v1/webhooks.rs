@@ -8,7 +8,7 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use super::{Answer, Created, Routes, created};
+use super::{Answer, Logged, Routes, logged};
 use crate::{
     error::ApiError,
     extract::{Body, Ids, Paging},
@@ -36,7 +36,10 @@ struct NewWebhook {
 ///
 /// They are signed as Standard Webhooks, with the secret in this answer.
 #[utoipa::path(post, path = "/webhooks", tag = "Events", request_body = NewWebhook, responses((status = CREATED, body = EndpointView)))]
-async fn create_webhook(call: Call, Body(new, once): Body<NewWebhook>) -> Created<EndpointView> {
+async fn create_webhook(
+    call: Call,
+    Body(new, once): Body<NewWebhook>,
+) -> Logged<Json<EndpointView>> {
     let kinds = new
         .events
         .into_iter()
@@ -46,7 +49,11 @@ async fn create_webhook(call: Call, Body(new, once): Body<NewWebhook>) -> Create
         Vec::from_iter(kinds.collect::<Result<std::collections::BTreeSet<EventKind>, _>>()?);
     let endpoint =
         call.app.add_endpoint(&call.org, &fields::url("url", &new.url)?, &kinds, &once).await?;
-    created(EndpointView::from(&endpoint).with_secret(endpoint.secret))
+    logged(
+        StatusCode::CREATED,
+        format!("Added the webhook {}", endpoint.id),
+        Json(EndpointView::from(&endpoint).with_secret(endpoint.secret)),
+    )
 }
 
 /// List webhooks
@@ -57,9 +64,9 @@ async fn list_webhooks(call: Call) -> Answer<List<EndpointView>> {
 
 /// Stop posting events to a URL
 #[utoipa::path(delete, path = "/webhooks/{id}", tag = "Events", params(("id" = String, Path)), responses((status = NO_CONTENT)))]
-async fn delete_webhook(call: Call, Ids([id]): Ids) -> Result<StatusCode, ApiError> {
-    call.app.remove_endpoint(&call.org, &EndpointId::new(id)).await?;
-    Ok(StatusCode::NO_CONTENT)
+async fn delete_webhook(call: Call, Ids([id]): Ids) -> Logged<()> {
+    call.app.remove_endpoint(&call.org, &EndpointId::new(&id)).await?;
+    logged(StatusCode::NO_CONTENT, format!("Removed the webhook {id}"), ())
 }
 
 async fn find(call: &Call, id: &str) -> Result<EndpointId, ApiError> {

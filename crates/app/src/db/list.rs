@@ -36,7 +36,7 @@ impl<T> Page<T> {
 
 /// One list, and the part of it to read.
 #[derive(Clone)]
-pub(crate) struct Listing {
+pub struct Listing {
     /// More than one, when lists are read as if they were one.
     names: Vec<String>,
     range: Range,
@@ -61,14 +61,14 @@ impl Listing {
         Self::of_all(lists.map(|(_, state)| format!("{state}_{name}")), org)
     }
 
-    pub(crate) fn in_directory(name: &str, org: &OrgId) -> Self {
+    pub fn in_directory(name: &str, org: &OrgId) -> Self {
         let mut listing = Self::new(name, org);
         listing.range.table = Table::Directory;
         listing
     }
 
     /// A record's place in this list.
-    pub(crate) fn place(&self, at: Timestamp, key: &Key) -> IndexKey {
+    pub fn place(&self, at: Timestamp, key: &Key) -> IndexKey {
         let fingerprint = key.fingerprint();
         IndexKey {
             pk: format!("{}#{}", self.names.concat(), (fingerprint >> 32) % SHARDS),
@@ -87,7 +87,7 @@ impl Listing {
         self
     }
 
-    pub(crate) fn page(mut self, cursor: Option<&str>, limit: usize) -> Self {
+    pub fn page(mut self, cursor: Option<&str>, limit: usize) -> Self {
         self.range.limit = limit;
         if let Some(cursor) = cursor {
             self.range.resume_after(cursor.to_owned());
@@ -144,7 +144,7 @@ impl Db {
             .map(|last| last.key().sk.replacen(prefix, "", 1).replacen('#', ".", 1));
         Ok(Page { items, next_cursor })
     }
-    pub(crate) async fn list<T: Record>(&self, listing: Listing) -> Result<Page<T>> {
+    pub async fn list<T: Record>(&self, listing: Listing) -> Result<Page<T>> {
         let Page { items, next_cursor } = self.list_keys(listing).await?;
         Ok(Page { items: self.get_readable(&items).await?, next_cursor })
     }

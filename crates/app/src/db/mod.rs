@@ -1,4 +1,4 @@
-//! Typed records on top of the store port.
+//! Typed records on top of the store port. Sign-in and permissions keep theirs through it too.
 
 mod list;
 mod record;
@@ -9,11 +9,10 @@ use std::sync::Arc;
 use baton_core::time::after;
 use futures_util::future::try_join_all;
 use jiff::{SignedDuration, Timestamp};
-pub(crate) use list::Listing;
-pub use list::Page;
-pub use record::FORMAT;
-pub(crate) use record::{DUE_SHARDS, Due, Lifetime, Record, decode, due_at, due_partition};
-pub(crate) use tx::Tx;
+pub use list::{Listing, Page};
+pub(crate) use record::{DUE_SHARDS, decode, due_at, due_partition};
+pub use record::{Due, FORMAT, Lifetime, Record};
+pub use tx::Tx;
 
 use crate::{
     Error, Result,
@@ -48,8 +47,12 @@ impl Db {
         self.clock.now()
     }
 
-    pub(crate) fn random(&self) -> u128 {
+    pub fn random(&self) -> u128 {
         self.random.draw()
+    }
+
+    pub async fn sleep_until(&self, at: Timestamp) {
+        self.clock.sleep((at - self.now()).max(SignedDuration::ZERO)).await;
     }
 
     /// A handle whose wakes count as following from `wake`.
@@ -58,12 +61,12 @@ impl Db {
     }
 
     /// Starts a change. What it writes for the record is kept for `retention`.
-    pub(crate) fn begin(&self, retention: SignedDuration) -> Tx {
+    pub fn begin(&self, retention: SignedDuration) -> Tx {
         Tx::new(self.clone(), retention)
     }
 
     /// Runs `change` again, from its first read, for as long as its commit loses a race.
-    pub(crate) async fn retrying<T, F>(&self, mut change: impl FnMut() -> F) -> Result<T>
+    pub async fn retrying<T, F>(&self, mut change: impl FnMut() -> F) -> Result<T>
     where
         F: Future<Output = Result<T>>,
     {
@@ -80,7 +83,7 @@ impl Db {
         }
     }
 
-    pub(crate) async fn get<T: Record>(&self, key: &Key) -> Result<Option<T>> {
+    pub async fn get<T: Record>(&self, key: &Key) -> Result<Option<T>> {
         self.store
             .get(key)
             .await?
@@ -91,7 +94,7 @@ impl Db {
     }
 
     /// Those of `keys` that exist, in order.
-    pub(crate) async fn get_all<T: Record>(&self, keys: &[Key]) -> Result<Vec<T>> {
+    pub async fn get_all<T: Record>(&self, keys: &[Key]) -> Result<Vec<T>> {
         self.get_items(keys).await?.iter().map(decode).collect()
     }
 
@@ -124,7 +127,7 @@ impl Db {
     }
 
     /// Up to `range.limit` records, reading on past any that have expired.
-    pub(crate) async fn query<T: Record>(&self, mut range: Range) -> Result<Vec<T>> {
+    pub async fn query<T: Record>(&self, mut range: Range) -> Result<Vec<T>> {
         let mut records = Vec::new();
         loop {
             let items = self.store.query(&range).await?;

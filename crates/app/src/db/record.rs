@@ -16,21 +16,21 @@ pub(crate) const DUE_SHARDS: u64 = 16;
 
 /// When the worker must look at a record.
 #[derive(Clone, Copy)]
-pub(crate) enum Due {
+pub enum Due {
     /// It is woken for it.
     At(Timestamp),
     /// A safety net that is rarely needed, so it is left to the sweep.
     Backstop(Timestamp),
 }
 
-pub(crate) enum Lifetime {
+pub enum Lifetime {
     Forever,
     Until(Timestamp),
     /// For the organization's retention period, from then.
     RetainedFrom(Timestamp),
 }
 
-pub(crate) trait Record: Serialize + DeserializeOwned + Send + Sync {
+pub trait Record: Serialize + DeserializeOwned + Send + Sync {
     /// Stored with each item, so it never changes.
     const KIND: &'static str;
 

@@ -11,10 +11,10 @@ use crate::{
     ports::{Condition, Item, Key, Write},
 };
 
-pub(crate) struct Tx {
+pub struct Tx {
     db: Db,
     /// The one instant at which the whole change happens.
-    pub(crate) now: Timestamp,
+    pub now: Timestamp,
     retention: SignedDuration,
     read: BTreeMap<Key, Option<Item>>,
     writes: BTreeMap<Key, Write>,
@@ -31,12 +31,12 @@ impl Tx {
         Self { db, now, retention, read, writes, wakes, counts: Vec::new() }
     }
 
-    pub(crate) fn random(&self) -> u128 {
+    pub fn random(&self) -> u128 {
         self.db.random()
     }
 
     /// Reads a record, as this change has left it.
-    pub(crate) async fn get<T: Record>(&mut self, key: &Key) -> Result<Option<T>> {
+    pub async fn get<T: Record>(&mut self, key: &Key) -> Result<Option<T>> {
         match self.writes.get(key) {
             Some(Write::Put(item, _)) => return decode(item).map(Some),
             Some(Write::Delete(..)) => return Ok(None),
@@ -74,16 +74,16 @@ impl Tx {
     }
 
     /// Writes a record, provided that it is still as it was read. One never read must be new.
-    pub(crate) fn put<T: Record>(&mut self, record: &T) -> Result<()> {
+    pub fn put<T: Record>(&mut self, record: &T) -> Result<()> {
         self.write(record, self.unchanged(&record.key()))
     }
 
     /// Writes a record whatever is there. For copies that another record's version protects.
-    pub(crate) fn overwrite<T: Record>(&mut self, record: &T) -> Result<()> {
+    pub fn overwrite<T: Record>(&mut self, record: &T) -> Result<()> {
         self.write(record, Condition::Any)
     }
 
-    pub(crate) fn delete(&mut self, key: Key) {
+    pub fn delete(&mut self, key: Key) {
         let condition =
             if self.read.contains_key(&key) { self.unchanged(&key) } else { Condition::Any };
         self.wakes.remove(&key);
@@ -91,7 +91,7 @@ impl Tx {
     }
 
     /// Makes the commit depend on a record that was only read.
-    pub(crate) fn depend_on(&mut self, key: Key) {
+    pub fn depend_on(&mut self, key: Key) {
         let check = Write::Check(key.clone(), self.unchanged(&key));
         self.writes.entry(key).or_insert(check);
     }
@@ -110,7 +110,7 @@ impl Tx {
         self.writes.len()
     }
 
-    pub(crate) async fn commit(self) -> Result<()> {
+    pub async fn commit(self) -> Result<()> {
         if self.writes.is_empty() {
             return Ok(());
         }

@@ -41,7 +41,7 @@ impl App {
         until: Timestamp,
     ) -> Result<Option<Digest>> {
         let settings = self.directory.settings(org).await?;
-        let rest = "`baton case list` and the API have all of it.".to_owned();
+        let rest = format!("The console has all of it: {}/console", self.public_url());
         let digest = Digest::new(
             settings.organization.name.clone(),
             settings.zone().clone(),
@@ -222,9 +222,8 @@ impl Gathering<'_> {
                 if message.failed_at.unwrap_or(message.created_at) < since {
                     continue;
                 }
-                if !draft.ring && message.created_at >= since {
-                    segments += sms::segments(&draft.content.body)
-                        * message.attempts.iter().filter(|it| it.sid.is_some()).count();
+                if message.created_at >= since {
+                    segments += crate::traffic::segments_billed(&message);
                 }
                 let failure = message
                     .failure

@@ -16,12 +16,20 @@ pub use suppressions::Bounce;
 use crate::{
     App, Result,
     change::Change,
-    db::{Record, decode},
+    db::{Record, Tx, decode},
     events::EventKind,
     metrics::Metric,
     ports::{Envelope, Item, Key},
     views::EmailView,
 };
+
+impl Tx {
+    /// Queues an email that belongs to no case.
+    pub fn mail(&mut self, org: &OrgId, to: &str, letter: Letter) -> Result<()> {
+        let id = EmailId::generate(self.now, self.random());
+        self.put(&Email::new(id, org.clone(), to.to_owned(), letter, self.now))
+    }
+}
 
 impl Change<'_> {
     pub(crate) fn mail(
@@ -46,6 +54,9 @@ impl Change<'_> {
         result: Result<(), MailError>,
     ) -> Result<()> {
         email.finish_attempt(result, self.tx.now);
+        if email.letter.is_private && email.state == EmailState::Sent {
+            email.letter.text.clear();
+        }
         self.tx.put(email)?;
         if email.state != EmailState::DeadLettered {
             return Ok(());
@@ -55,7 +66,9 @@ impl Change<'_> {
         if let Some(AlertOf { case, operator, turn }) = email.alert.clone() {
             let reason = "the email could not be sent".to_owned();
             self.tell_case(&case, Event::AlertFailed { operator, turn, reason }).await?;
-        } else if email.to.eq_ignore_ascii_case(&self.settings.organization.email) {
+        } else if !email.letter.is_private
+            && email.to.eq_ignore_ascii_case(&self.settings.organization.email)
+        {
             self.text_instead(&email.letter).await?;
         }
         Ok(())

@@ -119,7 +119,7 @@ impl App {
     }
 
     /// Refuses a URL that leads to a private address now. Each request checks again as it connects.
-    pub(crate) async fn check_url(&self, org: &OrgId, url: &str) -> Result<()> {
+    pub async fn check_url(&self, org: &OrgId, url: &str) -> Result<()> {
         let is_allowed = self.directory.settings(org).await?.allow_private_urls;
         if is_allowed || !self.outside.web.leads_to_private_address(url).await {
             Ok(())

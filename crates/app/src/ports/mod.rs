@@ -91,6 +91,8 @@ pub type SecretValues = BTreeMap<String, SecretString>;
 #[async_trait]
 pub trait Secrets: Send + Sync {
     async fn load(&self) -> Result<Arc<SecretValues>, PortError>;
+    /// Sets these values and keeps the others. An empty value removes its name.
+    async fn update(&self, changes: SecretValues) -> Result<(), PortError>;
 }
 
 /// Secrets that never change.
@@ -98,6 +100,10 @@ pub trait Secrets: Send + Sync {
 impl Secrets for Arc<SecretValues> {
     async fn load(&self) -> Result<Arc<SecretValues>, PortError> {
         Ok(self.clone())
+    }
+
+    async fn update(&self, _: SecretValues) -> Result<(), PortError> {
+        Err(PortError::new("store a secret", "these secrets are fixed"))
     }
 }
 

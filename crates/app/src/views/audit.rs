@@ -10,7 +10,7 @@ use super::{Time, text};
 #[derive(Serialize, ToSchema)]
 pub struct AuditRow {
     pub time: Time,
-    case_id: String,
+    pub case_id: String,
     pub code: String,
     pub channel_id: String,
     pub action: &'static str,

@@ -26,8 +26,19 @@ pub struct CaseView {
     pub operator: Option<String>,
     /// The step being alerted, counted from 1.
     pub step: Option<usize>,
+    steps_in_chain: usize,
+    /// The operators who are being asked to take it.
+    alerting: Vec<String>,
+    /// When whoever should act runs out of time.
+    due_at: Option<Time>,
     /// The words with which it began.
     pub first_text: String,
+    /// The customer's latest words.
+    latest_text: String,
+    /// When the customer or a person last wrote.
+    last_text_at: Time,
+    /// Whether the customer is waiting for an answer.
+    awaits_reply: bool,
     pub opened_at: Time,
     pub taken_at: Option<Time>,
     pub closed_at: Option<Time>,
@@ -45,7 +56,13 @@ impl From<&Case> for CaseView {
             customer_name: case.about.customer_name.clone(),
             operator: text(case.holder()),
             step: case.step(),
+            steps_in_chain: case.about.chain.steps.len(),
+            alerting: case.alerting().into_iter().map(ToString::to_string).collect(),
+            due_at: case.deadline().map(Time),
             first_text: case.first_words().to_owned(),
+            latest_text: baton_core::sms::shorten(case.latest_words(), 160),
+            last_text_at: Time(case.last_text_at()),
+            awaits_reply: case.awaits_reply(),
             opened_at: Time(case.about.opened_at),
             taken_at: case.first_take().map(|(_, at)| Time(at)),
             closed_at: case.closed_at().map(Time),

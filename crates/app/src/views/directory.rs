@@ -111,3 +111,13 @@ impl From<Delivery> for DeliveryView {
         }
     }
 }
+
+/// A change to settings, members, access, keys or webhooks.
+#[derive(Serialize, ToSchema)]
+#[schema(as = Change)]
+pub struct AdminChangeView {
+    pub time: Time,
+    /// A user's email address, a key, or `file`.
+    pub by: String,
+    pub what: String,
+}

@@ -4,7 +4,7 @@ use baton_core::{
     id::MessageId,
     inbound::Inbound,
     job::Job,
-    outbound::{Attempt, Outbound},
+    outbound::{Attempt, Outbound, Purpose},
     settings::Settings,
 };
 use serde::Serialize;
@@ -30,6 +30,10 @@ pub struct MessageView {
     pub case_id: Option<String>,
     pub from_identifier: String,
     pub to_identifier: String,
+    /// Whom it went to, if it went out: `customer` or `operator`.
+    audience: Option<&'static str>,
+    /// The operator who wrote it, or to whom it went.
+    operator: Option<String>,
     pub body: String,
     pub media_urls: Vec<String>,
     pub inbound_sid: Option<String>,
@@ -106,6 +110,8 @@ impl MessageView {
             case_id: None,
             from_identifier: from,
             to_identifier: to,
+            audience: (!message.is_inbound).then_some("customer"),
+            operator: None,
             body: message.body.clone(),
             media_urls: Vec::new(),
             inbound_sid: None,
@@ -125,6 +131,8 @@ impl MessageView {
             case_id: text(message.case.as_ref()),
             from_identifier: message.arrival.from.to_string(),
             to_identifier: message.arrival.to.to_string(),
+            audience: None,
+            operator: None,
             body: message.words(),
             media_urls: urls(&message.attachments),
             inbound_sid: Some(message.arrival.sid.to_string()),
@@ -147,6 +155,11 @@ impl MessageView {
             case_id: text(draft.case.as_ref()),
             from_identifier: text(from).unwrap_or_default(),
             to_identifier: draft.to.to_string(),
+            audience: Some(if message.is_for_customer() { "customer" } else { "operator" }),
+            operator: match &draft.purpose {
+                Purpose::Reply { by, .. } => text(by.as_ref()),
+                purpose => text(purpose.operator()),
+            },
             body: draft.content.body.clone(),
             media_urls: urls(&draft.content.media),
             inbound_sid: None,

@@ -9,16 +9,21 @@ mod email;
 mod job;
 mod message;
 mod task;
+mod team;
+mod traffic;
 
 pub use audit::{AuditRow, OperatorReport, ReportView};
 pub use case::{CaseDetail, CaseView, HistoryView, StepView};
-pub use directory::{CustomerView, DeliveryView, EndpointView, KeyView};
+pub use directory::{AdminChangeView, CustomerView, DeliveryView, EndpointView, KeyView};
 pub use email::{EmailStats, EmailView, ProcessedEmails, SuppressionView};
 pub use job::{JobView, WaypointView};
 pub(crate) use message::StatusView;
 pub use message::{AttemptView, ErrorView, MessageView};
 use serde::Serialize;
 pub use task::TaskView;
+pub use team::{CalendarView, TeamView};
+pub use traffic::TrafficView;
+pub(crate) use traffic::{DayView, FailureCount};
 use utoipa::ToSchema;
 
 /// One page of a list. It can be short, or even empty, and still have a `next_cursor`.

@@ -1,13 +1,17 @@
 use std::{collections::BTreeMap, path::PathBuf};
 
-use anyhow::{Result, bail};
-use baton_app::ports::SecretValues;
-use baton_core::settings::Settings;
-use baton_settings::{Problem, Problems};
+use anyhow::{Context, Result, bail};
+use baton_app::{
+    App, Revision,
+    ports::{SecretValues, Secrets},
+};
+use baton_core::settings::{Provider, Settings};
+use baton_revisions::Plan;
+use baton_settings::{Checked, Problems};
 use baton_twilio::Credentials;
 
 use crate::{
-    deployment::{Aws, Environment, Target},
+    deployment::{Aws, Environment, OrgTarget, Target},
     output,
 };
 
@@ -24,9 +28,24 @@ pub(crate) enum Command {
     Push {
         #[command(flatten)]
         files: Files,
+        /// Overwrite what has been changed in the console
+        #[arg(long)]
+        force: bool,
         #[command(flatten)]
         target: Target,
     },
+    /// Print the stored settings, with the console's changes
+    #[command(after_help = "Example:\n  baton config pull --output baton.toml")]
+    Pull {
+        /// Write them to this file instead
+        #[arg(long, value_name = "FILE")]
+        output: Option<PathBuf>,
+        #[command(flatten)]
+        target: OrgTarget,
+    },
+    /// Print a JSON Schema of the settings file, for editors
+    #[command(after_help = "Example:\n  baton config schema > baton.schema.json")]
+    Schema,
 }
 
 #[derive(clap::Args)]
@@ -40,25 +59,27 @@ pub(crate) struct Files {
 }
 
 impl Files {
-    fn read(self) -> Result<Vec<Settings>> {
+    fn read(self) -> Result<Vec<Checked>> {
         let mut paths = [self.files, self.config].concat();
         if paths.is_empty() {
             paths.push("baton.toml".into());
         }
-        let (organizations, warnings) = read_all(&paths)?;
-        warnings.iter().for_each(|warning| output::note(format_args!("warning: {warning}")));
-        Ok(organizations)
+        let files = read_all(&paths)?;
+        for warning in files.iter().flat_map(|file| &file.warnings) {
+            output::note(format_args!("warning: {warning}"));
+        }
+        Ok(files)
     }
 }
 
 /// Reads one organization from each file, and checks that they can share a deployment.
-pub(crate) fn read_all(paths: &[PathBuf]) -> Result<(Vec<Settings>, Vec<Problem>)> {
-    let (mut organizations, mut warnings, mut errors) = (Vec::new(), Vec::new(), Vec::new());
+pub(crate) fn read_all(paths: &[PathBuf]) -> Result<Vec<Checked>> {
+    let (mut files, mut errors) = (Vec::new(), Vec::new());
     let mut claimed = BTreeMap::new();
     for path in paths {
         match baton_settings::read(path) {
             Ok(checked) => {
-                let settings = checked.settings;
+                let settings = &checked.settings;
                 let channels = settings
                     .channels
                     .iter()
@@ -75,35 +96,67 @@ pub(crate) fn read_all(paths: &[PathBuf]) -> Result<(Vec<Settings>, Vec<Problem>
                         );
                     }
                 }
-                organizations.push(settings);
-                warnings.extend(checked.warnings);
+                files.push(checked);
             }
             Err(Problems(problems)) => errors.extend(problems),
         }
     }
-    if errors.is_empty() { Ok((organizations, warnings)) } else { Err(Problems(errors).into()) }
+    if errors.is_empty() { Ok(files) } else { Err(Problems(errors).into()) }
 }
 
 impl Command {
     pub(crate) async fn run(self) -> Result<()> {
         match self {
-            Self::Check { files } => files.read()?.iter().try_for_each(|settings| {
-                let Settings { organization, operators, chains, channels, .. } = settings;
+            Self::Check { files } => files.read()?.iter().try_for_each(|file| {
+                let Settings { organization, operators, chains, channels, .. } = &file.settings;
                 let (operators, chains, channels) = (operators.len(), chains.len(), channels.len());
                 Ok(output::line(format_args!(
                     "{}: ok (operators: {operators}, chains: {chains}, channels: {channels})",
                     organization.id
                 ))?)
             }),
-            Self::Push { files, target } => push(&files.read()?, &target).await,
+            Self::Push { files, force, target } => push(&files.read()?, force, &target).await,
+            Self::Pull { output, target } => {
+                let (app, settings) = target.open().await?;
+                let text = baton_revisions::pull(&app, &settings.organization.id).await?;
+                match output {
+                    Some(path) => std::fs::write(&path, text)
+                        .with_context(|| format!("cannot write {}", path.display())),
+                    None => Ok(output::line(text.trim_end())?),
+                }
+            }
+            Self::Schema => output::json(&baton_settings::schema()),
         }
     }
 }
 
-async fn push(organizations: &[Settings], target: &Target) -> Result<()> {
+/// What each file would store, unless one would lose a change of its own or of the console's.
+async fn revisions(app: &App, files: &[Checked], force: bool) -> Result<Vec<Revision>> {
+    let mut revisions = Vec::new();
+    for file in files {
+        let Plan { revision, kept, conflicts } = baton_revisions::plan(app, file, force).await?;
+        let org = &file.settings.organization.id;
+        if !conflicts.is_empty() {
+            bail!(
+                "the file and the console have both changed the settings of {org} ({}), so nothing was stored; start from `baton config pull`, or overwrite the console's changes with --force",
+                conflicts.join(", ")
+            );
+        } else if !kept.is_empty() {
+            output::note(format_args!(
+                "warning: the console's changes to the settings of {org} ({}) are kept; `baton config pull` writes them out, and --force overwrites them",
+                kept.join(", ")
+            ));
+        }
+        revisions.push(revision);
+    }
+    Ok(revisions)
+}
+
+async fn push(files: &[Checked], force: bool, target: &Target) -> Result<()> {
     let deployment = target.open().await?;
-    for settings in organizations {
-        deployment.app.directory().save(settings).await?;
+    let revisions = revisions(&deployment.app, files, force).await?;
+    for revision @ Revision { settings, .. } in &revisions {
+        deployment.app.directory().revise(revision).await?;
         output::line(format_args!("Stored the settings of {}.", settings.organization.id))?;
         let Some(Aws { secrets, .. }) = &deployment.aws else { continue };
         let changes = secrets_for(settings, &Environment::read().secrets);
@@ -121,8 +174,8 @@ async fn push(organizations: &[Settings], target: &Target) -> Result<()> {
             ));
         }
     }
-    output::line("\nIn Twilio, set each number's incoming-message webhook and its fallback to:")?;
-    for channel in organizations.iter().flat_map(|settings| &settings.channels) {
+    output::line("\n`baton connect` points each number's webhook and its fallback at:")?;
+    for channel in revisions.iter().flat_map(|revision| &revision.settings.channels) {
         let url = baton_twilio::webhook_url(deployment.app.public_url(), &channel.id);
         output::line(format_args!("  {}  {url}", channel.address))?;
     }
@@ -134,6 +187,7 @@ fn secrets_for(settings: &Settings, environment: &SecretValues) -> SecretValues 
     let sets = settings.channels.iter().map(|channel| channel.credentials.as_deref());
     let mut names: Vec<String> = sets.flat_map(Credentials::names).collect();
     names.extend(settings.email.uses_smtp().then(|| "SMTP_PASSWORD".to_owned()));
+    names.extend(settings.sign_in.providers.iter().map(Provider::secret_name));
     environment
         .iter()
         .filter(|(name, _)| names.contains(name))

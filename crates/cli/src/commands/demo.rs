@@ -5,7 +5,7 @@ use baton_app::{App, CaseFilter, NewJob, Once, views::JobView};
 use baton_core::{
     address::Address,
     settings::Settings,
-    time::{after, hours, seconds},
+    time::{after, hours},
 };
 use baton_simulator::{Behaviour, Incoming, Message, Simulator};
 use tokio::net::TcpListener;
@@ -35,15 +35,12 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) async fn run(self) -> Result<()> {
-        let mut settings =
-            baton_settings::parse("demo.toml", include_bytes!("demo.toml"))?.settings;
-        if !self.interactive {
-            settings
-                .chains
-                .iter_mut()
-                .flat_map(|chain| &mut chain.steps)
-                .for_each(|step| step.ack_timeout = seconds(3));
-        }
+        let step = if self.interactive { "\"20s\"" } else { "\"3s\"" };
+        let file = baton_settings::parse(
+            "demo.toml",
+            include_str!("demo.toml").replace("\"20s\"", step).as_bytes(),
+        )?;
+        let settings = file.settings.clone();
         let data = tempfile::tempdir().context("cannot make a temporary folder")?;
         let loopback = (Ipv4Addr::LOCALHOST, 0).into();
         let (sid, token) = (simulator::ACCOUNT_SID, simulator::AUTH_TOKEN);
@@ -59,13 +56,8 @@ impl Args {
             secrets: Arc::new(secrets.into()),
             twilio_api_base_url: Some(phones_url.clone()),
         };
-        let server = Server::new(
-            server::claim(data.path())?,
-            std::slice::from_ref(&settings),
-            &baton_url,
-            &environment,
-        )
-        .await?;
+        let server =
+            Server::new(server::claim(data.path())?, &[file], &baton_url, &environment).await?;
         let app = server.app.clone();
         let show = async {
             let tracking_url = book_a_job(&app, &settings).await?;

@@ -15,3 +15,4 @@ pub(crate) mod key;
 pub(crate) mod report;
 pub(crate) mod serve;
 pub(crate) mod simulator;
+pub(crate) mod user;

@@ -45,8 +45,8 @@ fn public_url(text: &str) -> Result<String, String> {
 
 impl Args {
     pub(crate) async fn run(self) -> Result<()> {
-        let (organizations, warnings) = config::read_all(&self.config)?;
-        for warning in warnings {
+        let files = config::read_all(&self.config)?;
+        for warning in files.iter().flat_map(|file| &file.warnings) {
             tracing::warn!(
                 file = warning.file,
                 line = warning.line,
@@ -61,7 +61,7 @@ impl Args {
             .with_context(|| format!("cannot listen on {}", self.listen))?;
         let address = listener.local_addr()?;
         let public_url = self.public_url.unwrap_or_else(|| format!("http://{address}"));
-        let server = Server::new(folder, &organizations, &public_url, &Environment::read()).await?;
+        let server = Server::new(folder, &files, &public_url, &Environment::read()).await?;
         tracing::info!(%address, "listening");
         server.run(listener, server::interrupted()).await
     }

@@ -53,7 +53,8 @@ impl Args {
             self.listen.ip().is_loopback(),
             "the simulator has no sign-in, so it listens only on loopback"
         );
-        let (organizations, _) = config::read_all(&self.config)?;
+        let organizations: Vec<_> =
+            config::read_all(&self.config)?.into_iter().map(|file| file.settings).collect();
         let (simulator, url) =
             start(self.listen, &self.account_sid, &self.auth_token, self.mail).await?;
         self.line.iter().for_each(|(number, webhook)| simulator.add_line(number, webhook));

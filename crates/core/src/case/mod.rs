@@ -282,6 +282,23 @@ impl Case {
         }
     }
 
+    /// Those who are being asked to take it.
+    pub fn alerting(&self) -> Vec<&OperatorId> {
+        match &self.state {
+            State::Alerting(turn) => turn.live_sends.keys().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// When whoever should act has run out of time. An idle case has no deadline.
+    pub fn deadline(&self) -> Option<Timestamp> {
+        match &self.state {
+            State::Alerting(turn) => Some(turn.deadline),
+            State::Taken(hold) if hold.next != Chase::Close => Some(hold.at),
+            _ => None,
+        }
+    }
+
     /// Who first took it, and when.
     pub fn first_take(&self) -> Option<(&OperatorId, Timestamp)> {
         self.first_take.as_ref().map(|(operator, at)| (operator, *at))

@@ -53,13 +53,14 @@ impl Function {
             )),
             mailer: Arc::new(baton_mail::PostOffice {
                 ses: Arc::new(stack.ses(config)),
-                secrets,
+                secrets: secrets.clone(),
                 folder: None,
                 from: stack.mail_from.clone(),
                 stage: stack.stage.clone(),
             }),
             files: Arc::new(stack.files(config)),
             web: Arc::new(baton_web::WebClient::default()),
+            secrets,
             public_url: stack.public_url.clone(),
         };
         baton_app::App::new(self.db(), outside)

@@ -16,7 +16,7 @@ use std::{
 
 use axum::Router;
 use baton_app::{
-    App, SWEEP_EVERY,
+    App, Revision, SWEEP_EVERY,
     db::Db,
     ports::{Clock, Wake},
 };
@@ -103,7 +103,10 @@ impl Run {
             Db::new(ports.clone(), ports.clone(), ports.clock.clone(), Arc::new(Seeded::new(seed)));
         let (app, router) = World::assemble(db, ports.clone(), ports.clone(), Arc::default());
         for settings in ORGANIZATIONS.iter() {
-            finish(app.directory().save(settings)).unwrap();
+            let (text, changed, by, follows, file) = Default::default();
+            let revision =
+                Revision { settings: settings.clone(), text, changed, by, follows, file };
+            finish(app.directory().revise(&revision)).unwrap();
             let channel = &settings.channels[0];
             twilio.add_line(
                 channel.address.as_str(),

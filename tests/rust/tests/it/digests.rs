@@ -112,7 +112,7 @@ async fn a_busy_days_digest_fits_gmail_and_says_what_it_left_out() {
         &world.app.digest(&world.org, since, world.app.now()).await.unwrap().unwrap(),
     );
     assert!(letter.subject.ends_with("90 things need you, 90 conversations"), "{}", letter.subject);
-    assert!(letter.text.contains("more left out. `baton case list`"));
+    assert!(letter.text.contains("more left out. The console"));
     assert!(crate::email_queue::mime(&acme(), letter).await.len() < 102_000);
 }
 

@@ -41,9 +41,10 @@ async fn held_texts_reach_an_operator_who_closes_the_case() {
 
 #[tokio::test]
 async fn the_daily_cap_stops_software_until_midnight_and_never_people() {
-    let world =
-        World::with(acme().set("sms", "first_answer = true").and("[limits]\ndaily_segments = 3"))
-            .await;
+    let world = World::with(
+        acme().set("sms", "first_answer = true").and("[messaging]\ndaily_segments = 3"),
+    )
+    .await;
     let api = world.admin().await;
     api.post("/v1/messages", message(&"x".repeat(400))).await;
     world.expect(CUSTOMER, "xxx");

@@ -43,7 +43,7 @@ async fn every_attachment_goes_both_ways_through_links_that_expire() {
 
 #[tokio::test]
 async fn the_alert_still_goes_when_an_attachment_is_too_large() {
-    let world = World::with(acme().and("[media]\nmax_megabytes = 1")).await;
+    let world = World::with(acme().and("[storage]\nmax_megabytes = 1")).await;
     world.send(with_files(CUSTOMER, "See this", &[("video/mp4", 2 << 20), ("image/gif", 1)])).await;
     assert_eq!(
         world.expect(PRIMARY, "See this\n(1 attachment(s) could not be fetched)").media.len(),

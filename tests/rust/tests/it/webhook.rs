@@ -116,7 +116,16 @@ async fn an_organization_cannot_claim_anothers_channel() {
     let error = world
         .app
         .directory()
-        .save(&acme().replace("\"acme\"", "\"rival\"").read())
+        .revise(
+            &baton_revisions::plan(
+                &world.app,
+                &acme().replace("\"acme\"", "\"rival\"").check(),
+                true,
+            )
+            .await
+            .unwrap()
+            .revision,
+        )
         .await
         .unwrap_err();
     assert_eq!(error.to_string(), "the channel id sms already belongs to the organization acme");

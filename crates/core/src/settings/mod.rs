@@ -2,10 +2,15 @@
 //!
 //! `baton-settings` reads them from a file; this is the form in which they are stored and used.
 
+mod services;
+mod sign_in;
+
 use std::collections::BTreeMap;
 
 use jiff::{SignedDuration, tz::TimeZone};
 use serde::{Deserialize, Serialize};
+pub use services::{ExportFormat, Exports, Messaging, Storage};
+pub use sign_in::{Provider, ProviderKind, SignIn};
 
 use crate::{
     access::Scope,
@@ -23,7 +28,10 @@ pub struct Settings {
     pub chains: Vec<Chain>,
     pub channels: Vec<Channel>,
     pub cases: CaseTimes,
-    pub media: Media,
+    pub messaging: Messaging,
+    pub storage: Storage,
+    pub exports: Exports,
+    pub sign_in: SignIn,
     pub email: Mail,
     pub wording: Wording,
     pub api: Api,
@@ -32,8 +40,7 @@ pub struct Settings {
     pub slack_webhook_url: Option<String>,
     /// What the sweep pings. Only a file sets it.
     pub heartbeat_url: Option<String>,
-    /// The most segments that software may send in a day.
-    pub daily_segments: usize,
+
     /// Whether URLs that come through the API may lead to private addresses. Only a file sets it.
     pub allow_private_urls: bool,
 }
@@ -204,12 +211,6 @@ pub struct CaseTimes {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Media {
-    pub max_bytes: u64,
-    pub link_lifetime: SignedDuration,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Mail {
     /// The sender's address, when it is not the deployment's or the organization's.
     pub from: Option<String>,
@@ -275,6 +276,15 @@ impl Settings {
 
     pub fn channel(&self, id: &ChannelId) -> Option<&Channel> {
         self.channels.iter().find(|channel| channel.id == *id)
+    }
+
+    /// The channel for whatever names none.
+    pub fn default_channel(&self) -> Option<&Channel> {
+        self.messaging
+            .default_channel
+            .as_ref()
+            .and_then(|id| self.channel(id))
+            .or(self.channels.first())
     }
 
     pub fn chain_of(&self, channel: &ChannelId) -> Option<&Chain> {

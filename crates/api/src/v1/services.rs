@@ -1,0 +1,87 @@
+//! A service's settings are one section of the settings, shown with its defaults filled in.
+
+use axum::Json;
+use baton_core::{named, settings::Settings, time};
+use baton_settings::{Document, Sections};
+use serde_json::{Value, json};
+use utoipa_axum::routes;
+
+use super::{Answer, Routes};
+use crate::{
+    error::ApiError,
+    extract::{Body, Ids},
+    gate::Call,
+};
+
+named! {
+    pub enum Service {
+        Messaging = "messaging",
+        Storage = "storage",
+        Exports = "exports",
+    }
+}
+
+pub(super) fn routes() -> Routes {
+    Routes::new().routes(routes!(get_service, change_service))
+}
+
+fn service(name: &str) -> Result<Service, ApiError> {
+    name.parse().map_err(|error: baton_core::named::UnknownName| {
+        ApiError::not_found("service").hint(error.to_string())
+    })
+}
+
+fn view(service: Service, settings: &Settings) -> Value {
+    let Settings { messaging, storage, exports, .. } = settings;
+    match service {
+        Service::Messaging => json!({
+            "enabled": messaging.enabled,
+            "default_channel": settings.default_channel().map(|it| &it.id),
+            "daily_segments": messaging.daily_segments,
+        }),
+        Service::Storage => json!({
+            "enabled": storage.enabled,
+            "max_megabytes": storage.max_bytes >> 20,
+            "link_lifetime": time::setting(storage.link_lifetime),
+        }),
+        Service::Exports => {
+            json!({ "enabled": exports.enabled, "default_format": exports.default_format })
+        }
+    }
+}
+
+/// Get a service's settings
+///
+/// `messaging` has `enabled`, `default_channel` and `daily_segments`. `storage` has `enabled`,
+/// `max_megabytes` and `link_lifetime`. `exports` has `enabled` and `default_format`.
+#[utoipa::path(get, path = "/settings/{service}", tag = "Settings", params(("service" = String, Path, example = "messaging")), responses((status = OK, body = Object)))]
+async fn get_service(call: Call, Ids([name]): Ids) -> Answer<Value> {
+    let (service, (_, current)) =
+        (service(&name)?, baton_revisions::current(&call.app, &call.org).await?);
+    Ok(Json(view(service, &current.settings)))
+}
+
+/// `section` as it is stored, with `changes` laid over it.
+pub(super) fn merged(stored: &Document, section: &str, changes: &Sections) -> Sections {
+    let mut fields = stored.get(section).as_object().cloned().unwrap_or_default();
+    fields.extend(changes.clone());
+    Sections::from_iter([(section.to_owned(), fields.into())])
+}
+
+/// Change some of a service's settings
+///
+/// Keys that are left out stay as they are, and null puts one back to its default. A service that
+/// is not `enabled` answers `SERVICE_DISABLED`.
+#[utoipa::path(put, path = "/settings/{service}", tag = "Settings", params(("service" = String, Path, example = "messaging")), request_body = Object, responses((status = OK, body = Object)))]
+async fn change_service(
+    call: Call,
+    Ids([name]): Ids,
+    Body(changes, _): Body<Sections>,
+) -> Answer<Value> {
+    let service = service(&name)?;
+    let (_, after) = baton_revisions::edit(&call.app, &call.org, &call.by, None, |stored| {
+        merged(stored, &name, &changes)
+    })
+    .await?;
+    Ok(Json(view(service, &after.settings)))
+}

@@ -1,0 +1,133 @@
+use anyhow::{Result, ensure};
+use baton_accounts::{Accounts, NewInvitation};
+use baton_api::MemberView;
+use baton_app::Once;
+use baton_core::{access::Role, id::OperatorId};
+
+use crate::{
+    args::one_of,
+    deployment::{OrgTarget, Target},
+    output,
+};
+
+#[derive(clap::Subcommand)]
+pub(crate) enum Command {
+    /// Print a link that lets someone into the console, and mail it to them
+    #[command(after_help = "Example:\n  baton user invite owner@example.com")]
+    Invite {
+        /// Their address [default: the organization's]
+        email: Option<String>,
+        /// What they may do
+        #[arg(long, default_value = "owner", value_parser = one_of::<Role>(Role::NAMES))]
+        role: Role,
+        /// The operator that they are on the phone
+        #[arg(long, value_name = "ID")]
+        operator: Option<String>,
+        #[command(flatten)]
+        target: OrgTarget,
+    },
+    /// List an organization's members, newest first
+    #[command(after_help = "Example:\n  baton user list")]
+    List {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        target: OrgTarget,
+    },
+    /// Shut a user out of every organization, at once
+    #[command(after_help = "Example:\n  baton user disable driver@example.com")]
+    Disable {
+        /// Their address
+        email: String,
+        #[command(flatten)]
+        target: Target,
+    },
+    /// Let a disabled user sign in again
+    #[command(after_help = "Example:\n  baton user enable driver@example.com")]
+    Enable {
+        /// Their address
+        email: String,
+        #[command(flatten)]
+        target: Target,
+    },
+    /// Sign access tokens with a new key. Nobody is signed out
+    #[command(after_help = "Example:\n  baton user rotate-keys")]
+    RotateKeys {
+        #[command(flatten)]
+        target: Target,
+    },
+}
+
+async fn accounts(target: &Target) -> Result<Accounts> {
+    Ok(Accounts::new(target.open().await?.app))
+}
+
+impl Command {
+    pub(crate) async fn run(self) -> Result<()> {
+        let said = match self {
+            Self::Invite { email, role, operator, target } => {
+                invite(email, role, operator.map(OperatorId::new), &target).await?
+            }
+            Self::List { json, target } => {
+                let (app, settings) = target.open().await?;
+                let members =
+                    Accounts::new(app).members(&settings.organization.id, None, 10_000).await?;
+                let row = |it: MemberView| {
+                    let state = if it.disabled { "disabled" } else { "active" };
+                    [
+                        it.user_id,
+                        it.email,
+                        it.role.to_owned(),
+                        state.to_owned(),
+                        it.operator.unwrap_or_default(),
+                        it.name.unwrap_or_default(),
+                    ]
+                };
+                return output::list(
+                    json,
+                    members.map(MemberView::from).into(),
+                    ["ID", "EMAIL", "ROLE", "STATE", "OPERATOR", "NAME"],
+                    row,
+                );
+            }
+            Self::Disable { email, target } => accounts(&target)
+                .await?
+                .set_disabled(&email, true)
+                .await
+                .map(|()| "Disabled.".to_owned())?,
+            Self::Enable { email, target } => accounts(&target)
+                .await?
+                .set_disabled(&email, false)
+                .await
+                .map(|()| "Enabled.".to_owned())?,
+            Self::RotateKeys { target } => {
+                format!("The new key is {}.", accounts(&target).await?.rotate_keys().await?)
+            }
+        };
+        Ok(output::line(said)?)
+    }
+}
+
+async fn invite(
+    email: Option<String>,
+    role: Role,
+    operator: Option<OperatorId>,
+    target: &OrgTarget,
+) -> Result<String> {
+    let (app, settings) = target.open().await?;
+    let email = email.unwrap_or_else(|| settings.organization.email.clone());
+    ensure!(baton_settings::is_email(email.trim()), "{email:?} is not an email address");
+    if let Some(id) = &operator {
+        ensure!(settings.operator(id).is_some(), "there is no operator {id}");
+    }
+    let new = NewInvitation { email, role, operator, channels: Vec::new(), by: None };
+    let (_, link) =
+        Accounts::new(app).invite(&settings.organization.id, &new, &Once::default()).await?;
+    output::note(format_args!(
+        "Invited {} as {}. The link works once, for 7 days.",
+        new.email,
+        role.name()
+    ));
+    Ok(link.unwrap_or_default())
+}

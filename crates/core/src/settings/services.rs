@@ -1,0 +1,38 @@
+//! The parts of Baton that an organization can switch off. Relaying is not one of them.
+
+use jiff::SignedDuration;
+use serde::{Deserialize, Serialize};
+
+use crate::id::ChannelId;
+
+/// The texts that apps send.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Messaging {
+    pub enabled: bool,
+    pub default_channel: Option<ChannelId>,
+    /// The most segments that software may send in a day.
+    pub daily_segments: usize,
+}
+
+/// Copies of pictures and other attachments.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Storage {
+    pub enabled: bool,
+    pub max_bytes: u64,
+    pub link_lifetime: SignedDuration,
+}
+
+/// The audit log as a file.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Exports {
+    pub enabled: bool,
+    pub default_format: ExportFormat,
+}
+
+named! {
+    pub enum ExportFormat {
+        Json = "json",
+        Csv = "csv",
+        Jsonl = "jsonl",
+    }
+}

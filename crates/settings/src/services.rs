@@ -1,0 +1,47 @@
+//! Checks `[messaging]`, `[storage]` and `[exports]`.
+
+use baton_core::{
+    id::ChannelId,
+    settings::{Channel, ExportFormat, Exports, Messaging, Storage},
+    time::{days, minutes},
+};
+
+use crate::{file, values::Checker};
+
+impl Checker {
+    pub(crate) fn messaging(&mut self, file: &file::Messaging, channels: &[Channel]) -> Messaging {
+        let daily_segments = file.daily_segments.unwrap_or(50_000);
+        self.count("messaging.daily_segments", "segments a day", daily_segments, 1..=100_000_000);
+        if let Some(id) = &file.default_channel {
+            let own: Vec<_> = channels.iter().map(|channel| channel.id.as_str()).collect();
+            self.one_of("messaging.default_channel", "channel", id, &own);
+        }
+        Messaging {
+            enabled: file.enabled.unwrap_or(true),
+            default_channel: file.default_channel.as_ref().map(ChannelId::new),
+            daily_segments,
+        }
+    }
+
+    pub(crate) fn storage(&mut self, file: &file::Storage) -> Storage {
+        let megabytes = file.max_megabytes.unwrap_or(16);
+        self.count("storage.max_megabytes", "megabytes", megabytes as usize, 1..=20);
+        Storage {
+            enabled: file.enabled.unwrap_or(true),
+            max_bytes: u64::from(megabytes) << 20,
+            link_lifetime: self.duration(
+                "storage.link_lifetime",
+                &file.link_lifetime,
+                days(7),
+                minutes(10)..=days(90),
+            ),
+        }
+    }
+
+    pub(crate) fn exports(file: &file::Exports) -> Exports {
+        Exports {
+            enabled: file.enabled.unwrap_or(true),
+            default_format: file.default_format.unwrap_or(ExportFormat::Json),
+        }
+    }
+}
