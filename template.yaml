@@ -40,12 +40,6 @@ Parameters:
     Default: 30
     AllowedValues: [1, 3, 5, 7, 14, 30, 60, 90, 120, 150, 180, 365, 400, 545, 731]
     Description: How long logs are kept.
-  SlowConcurrency:
-    Type: Number
-    Default: 3
-    MinValue: 2
-    MaxValue: 1000
-    Description: How many workers may wait on models and event webhooks at once. Keep it well under the account's limit.
 
 Conditions:
   HasPublicUrl: !Not [!Equals [!Ref PublicUrl, ""]]
@@ -584,7 +578,7 @@ Resources:
             BatchSize: 10
             FunctionResponseTypes: [ReportBatchItemFailures]
             # A new account may run only ten functions at once, and texts and alerts need most of them.
-            ScalingConfig: { MaximumConcurrency: !Ref SlowConcurrency }
+            ScalingConfig: { MaximumConcurrency: 3 }
         Sweep:
           Type: Schedule
           Properties:
