@@ -89,6 +89,11 @@ test("the inbox puts the urgent first, finds cases, and is worked by keyboard", 
     await hasText(page.locator(".case-head"), /With Secondary/);
     await office.receives(SECONDARY, "gave you");
 
+    await button(page, "Add a name").click();
+    await submit(page, { Name: "Corner Bakery" });
+    assert.equal((await office.call("GET", "/v1/customers/+12025550152")).name, "Corner Bakery");
+    await sees(page.locator(".case-head"), "Corner Bakery");
+
     await field(page, "Reply").fill("From the office");
     await page.keyboard.press("Control+Enter");
     await office.receives("+12025550152", "From the office");
@@ -140,7 +145,7 @@ test("a reply whose answer was lost is marked, and trying again sends it only on
     }, { times: 1 });
     await field(page, "Reply").fill("We can come at 3");
     await button(page, "Send").click();
-    await hasText(page.locator(".unsaved"), /Not sent\. Baton could not be reached/);
+    await hasText(page.locator(".unsaved"), /This may not have gone\. Baton could not be reached/);
     await inspect(page, "unsent");
     await button(page, "Try again").click();
     await hasCount(page.locator(".unsaved"), 0);

@@ -4,7 +4,7 @@ import { test } from "node:test";
 
 import { button, card, dialog, field, fill, inspect, link, poll, sees, submit, visit } from "./console.js";
 import { eventually, hasCount, hasText, withPage } from "./harness.js";
-import { CUSTOMER, DESKTOP, PRIMARY, SECONDARY, refusals, startOffice } from "./office.js";
+import { CUSTOMER, DESKTOP, PRIMARY, SECONDARY, listen, refusals, startOffice } from "./office.js";
 
 test("jobs and tasks change at once, and a change that was not saved is marked", async (t) => {
   const office = await startOffice(t);
@@ -144,6 +144,9 @@ test("settings take effect, are versioned and logged, and never overwrite anothe
     await visit(page, "#/settings/digests", "Digests");
     await save(page, "Recipients", { "How often": { label: "Every Monday" }, At: "07:30" });
     assert.deepEqual((await stored()).digest.recipients, [{ to: "owner@example.com", every: "monday", at: "07:30" }]);
+    await button(page, "Add a theme").click();
+    await save(page, "Themes", { Theme: "City permits", "Its words, with commas between": "permit, inspection" });
+    assert.deepEqual((await stored()).digest.themes, { "city-permits": ["permit", "inspection"] });
     await visit(page, "#/settings/services", "Services");
     await save(page, "Messaging", { "Let apps send texts": false });
     await assert.rejects(office.call("POST", "/v1/relay", { body: "Freezer 2 is warm" }), /messaging/);
@@ -166,5 +169,56 @@ test("settings take effect, are versioned and logged, and never overwrite anothe
     const download = page.waitForEvent("download");
     await button(page, "Export for a spreadsheet").click();
     assert.match(await readFile(await (await download).path(), "utf8"), /^\ufeff"time",[^]*"Our bin is full"/);
+  });
+});
+
+test("the owner manages groups, exceptions, policies, invitations, webhooks and the email queue", async (t) => {
+  const office = await startOffice(t);
+  const { user } = await office.enrol("driver@example.com", "--role", "member");
+  const decision = async (action, resource) => (await office.call("POST", "/v1/permissions/check", { user_id: user.id, action, resource })).source;
+  const events = [];
+  const app = await listen(t, (request, response) => response.end(void events.push(request.headers["webhook-id"])));
+  const driver = { label: "driver@example.com" };
+
+  await withPage(t, "about:blank", { ...DESKTOP, expectedErrors: refusals(400) }, async (page) => {
+    await office.enter(page, "#/settings/access");
+    await button(page, "Put someone in a group").click();
+    await submit(page, { Member: driver, Group: "Night drivers" }, "Add");
+    await button(page, "Share something").click();
+    await submit(page, { With: { label: "Everyone in night-drivers" } }, "Share");
+    assert.equal(await decision("write", "channel:sms"), "rebac");
+    await button(page, "Make an exception").click();
+    await submit(page, { Member: driver, Rule: { label: "May never" }, Action: { label: "Change" }, What: { label: "All tasks" } });
+    assert.equal(await decision("write", "task"), "override_deny");
+    await button(card(page, "Exceptions"), /^Remove/).click();
+    await hasText(card(page, "Exceptions"), /There are none/);
+    await button(page, "Add a policy").click();
+    await fill(dialog(page), { Name: "No tasks", "Policy, in Cedar": "nonsense" });
+    await button(page, "Save").click();
+    await hasCount(dialog(page).locator("textarea[aria-invalid]"), 1);
+    await submit(page, { "Policy, in Cedar": 'forbid (principal, action, resource) when { resource.kind == "task" && principal.role == "member" };' });
+    assert.equal(await decision("read", "task"), "policy_deny");
+
+    const invitation = office.invite("office@example.com");
+    await visit(page, "#/settings/email", "Email queue");
+    await button(page, "Try the waiting ones now").click();
+    await hasText(page.getByRole("row", { name: /office@example\.com/ }), /Sent/);
+
+    await visit(page, "#/settings/webhooks", "Event webhooks");
+    await button(page, "Add a webhook").click();
+    await submit(page, { Address: app, "Task created": true }, "Add");
+    assert.match(await dialog(page).getByRole("textbox").inputValue(), /^whsec_/);
+    await button(page, "Done").click();
+    await office.call("POST", "/v1/tasks", { title: "Order gloves" });
+    await eventually(() => assert.equal(events.length, 1));
+    await button(page, /^Deliveries/).click();
+    await button(page, "Send again: Task created").click();
+    await eventually(() => assert.deepEqual(events, [events[0], events[0]]));
+
+    await visit(page, "#/settings/members", "Members");
+    await button(page, "Withdraw: office@example.com").click();
+    await sees(page, "Invitation withdrawn.");
+    await page.goto(invitation);
+    await sees(page, "This invitation does not work");
   });
 });

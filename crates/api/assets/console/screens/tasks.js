@@ -42,7 +42,7 @@ export default async function tasks({ signal }) {
       completed.length > 0 && card("Recently completed", rows(completed)));
   }
 
-  const load = () => Promise.all([all("v1/tasks", { status: "open" }), list("v1/tasks", { status: "completed" }, 15)]);
+  const load = () => Promise.all([all("v1/tasks", { status: "open" }), list("v1/tasks", { status: "completed" }, 15, 1)]);
   const refresh = await live(signal, 15, load, ([open, completed]) => {
     saved = completed.items.reduce(withRecord, open);
     draw();

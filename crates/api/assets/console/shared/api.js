@@ -65,17 +65,15 @@ export async function send(method, route, body, key) {
   return text ? JSON.parse(text) : null;
 }
 
-const MOST_PAGES = 20;
-
 /**
- * Reads a list until it has `wanted` items. A filtered page may be empty before the end.
+ * Reads a list until it has `wanted` items, or `mostPages` are read. A filtered page may be empty before the end.
  * @param {string} route @param {Query} [query]
  * @returns {Promise<{items: any[], next_cursor: string | null}>}
  */
-export async function list(route, query = {}, wanted = 1000) {
+export async function list(route, query = {}, wanted = 1000, mostPages = 10) {
   const items = [];
   let cursor = query.cursor;
-  for (let pages = 0; pages < MOST_PAGES; pages += 1) {
+  for (let pages = 0; pages < mostPages; pages += 1) {
     const page = await get(route, { ...query, cursor, limit: Math.min(wanted, 200) });
     items.push(...page.items);
     cursor = page.next_cursor;

@@ -1,7 +1,7 @@
 // Changes that show at once and are saved behind the scenes. One that fails stays on show, marked,
 // until it is tried again or discarded, even if the user looks at another screen meanwhile.
 
-import { newKey } from "./api.js";
+import { ApiError, newKey } from "./api.js";
 import { h } from "./dom.js";
 import { explain } from "./errors.js";
 import { own } from "./session.js";
@@ -9,7 +9,7 @@ import { button, icon, toast } from "./widgets.js";
 
 /**
  * @template T
- * @typedef {{values: Partial<T>, isNew: boolean, save: () => Promise<any>, error: string | null}} Change
+ * @typedef {{values: Partial<T>, isNew: boolean, save: () => Promise<any>, error: unknown}} Change
  */
 
 /** @type {Map<string, Changes<any>>} */
@@ -32,6 +32,8 @@ export class Changes {
   #changes = new Map();
   /** @type {{draw: () => void, saved: (answer: any) => unknown} | null} */
   #screen = null;
+  /** Changes are saved one at a time, so that two replies arrive in order. @type {Promise<unknown>} */
+  #queue = Promise.resolve();
 
   get size() {
     return this.#changes.size;
@@ -71,8 +73,11 @@ export class Changes {
     return [...changed, ...added.map((change) => /** @type {T} */ (change.values))];
   }
 
-  /** Says that a record is being saved, or could not be. @param {string} id */
-  mark(id, { busy = "Saving…", failed = "Not saved." } = {}) {
+  /**
+   * Says that a record is being saved, or could not be. `unsure` is for when no answer came.
+   * @param {string} id @param {{busy?: string, failed?: string, unsure?: string}} [words]
+   */
+  mark(id, { busy = "Saving…", failed = "Not saved.", unsure = failed } = {}) {
     const change = this.#changes.get(id);
     if (!change) return null;
     if (!change.error) return h("p", { class: "quiet small" }, busy);
@@ -80,8 +85,9 @@ export class Changes {
       this.#changes.delete(id);
       this.#screen?.draw();
     };
+    const isRefused = change.error instanceof ApiError && change.error.status < 500;
     return h("div", { class: "unsaved", "data-key": "unsaved" },
-      h("p", { role: "alert" }, icon("warning"), ` ${failed} ${change.error}`),
+      h("p", { role: "alert" }, icon("warning"), ` ${isRefused ? failed : unsure} ${explain(change.error)}`),
       h("div", { class: "buttons" }, button("Try again", () => this.#try(id, change)), button("Discard", discard)));
   }
 
@@ -90,13 +96,15 @@ export class Changes {
     change.error = null;
     this.#changes.set(id, change);
     this.#screen?.draw();
+    const saving = this.#queue.then(change.save);
+    this.#queue = saving.catch(() => {});
     try {
-      const answer = await change.save();
+      const answer = await saving;
       await this.#screen?.saved(answer);
       this.#changes.delete(id);
     } catch (error) {
-      change.error = explain(error);
-      if (!this.#screen) toast(`Your last change was not saved. ${change.error}`, "bad");
+      change.error = error;
+      if (!this.#screen) toast(`Your last change was not saved. ${explain(error)}`, "bad");
     }
     this.#screen?.draw();
   }

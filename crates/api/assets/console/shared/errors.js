@@ -44,5 +44,7 @@ export function fieldProblems(error) {
 
 /** @param {import("./types.js").Problem} problem */
 export function advice({ message, fix }) {
+  // The server's fix for this is written for someone who edits the settings file.
+  if (message === "the assistant has no model") return "The assistant needs a model and a provider's address first, under Settings, Assistant.";
   return `${sentence(message)} ${sentence(fix)}`.replaceAll("`", '"').trim();
 }

@@ -12,7 +12,7 @@ const SECONDS = { w: 604_800, d: 86_400, h: 3600, m: 60, s: 1 };
 
 /** The seconds in "90s" or "1h 30m", or NaN. @param {string} written */
 function secondsIn(written) {
-  const parts = [...written.toLowerCase().matchAll(/([\d.]+)\s*([wdhms])(?!s\b|il|ic|o)[a-z]*/g)];
+  const parts = [...written.toLowerCase().matchAll(/([\d.]+)\s*([wdhs]|m(?!s|o|il|ic))[a-z]*/g)];
   const isAllRead = parts.length > 0 && parts.length === written.match(/[\d.]+/g)?.length;
   return isAllRead ? parts.reduce((sum, [, amount, unit]) => sum + Number(amount) * SECONDS[unit], 0) : NaN;
 }

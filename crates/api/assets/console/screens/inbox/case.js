@@ -10,7 +10,7 @@ import { live } from "../../shared/live.js";
 import { canWrite, channelName, operatorName, own, session, writable } from "../../shared/session.js";
 import { button, buttons, icon, toast } from "../../shared/widgets.js";
 import { conversation } from "./conversation.js";
-import { standing, title } from "./standing.js";
+import { customerName, newerNames, standing, title } from "./standing.js";
 
 /** @import { CaseDetail } from "../../shared/types.js" */
 
@@ -33,7 +33,10 @@ export async function caseView(id, signal, refreshList) {
   const mayAct = (await writable("case", [item.id])).has(item.id);
   /** @type {import("../../shared/changes.js").Changes<{id: string, body: string}>} */
   const replies = changesTo(`replies ${item.id}`);
-  const changed = () => Promise.all([refresh(), refreshList()]);
+  const changed = () => {
+    refreshList();
+    return refresh();
+  };
 
   const head = h("div", { class: "case-head", tabindex: -1 });
   const thread = h("div", { class: "thread-items" });
@@ -59,11 +62,12 @@ export async function caseView(id, signal, refreshList) {
       cursor && button("Show earlier", showEarlier),
       conversation([...earlier, item], draw),
       replies.applyTo([]).map(({ id, body }) => h("div", { class: "bubble out", "data-key": id },
-        h("p", { class: "written", dir: "auto" }, body), replies.mark(id, { busy: "Sending…", failed: "Not sent." }))));
+        h("p", { class: "written", dir: "auto" }, body), replies.mark(id, { busy: "Sending…", failed: "Not sent.", unsure: "This may not have gone." }))));
     const obstacle = whyNoReply(item, mayAct);
     // If the case closes under a half-typed reply, the words stay where they can be copied.
     box.hidden = Boolean(obstacle) && !(mayAct && drafts.get(own(item.id)));
-    patch(notice, obstacle ?? replyAdvice(item));
+    const couldTake = !obstacle && !item.operator && !session.me?.operator && canWrite("member");
+    patch(notice, obstacle ?? replyAdvice(item), couldTake && [" ", h("a", { href: "#/settings/members" }, "Answer as an operator")]);
   }
 
   replies.watch(signal, draw, changed);
@@ -90,12 +94,13 @@ function replyAdvice({ state, operator, channel_id }) {
 
 /** @param {CaseDetail} item @param {() => unknown} changed */
 function header(item, changed) {
-  const { customer } = item;
-  const rename = () => formDialog("Name this customer", group({ name: text("Name", item.customer_name, { required: true, maxlength: 100 }) }), {
-    about: "Alerts and new cases show this name.",
+  const [customer, name] = [item.customer, customerName(item)];
+  const rename = () => formDialog("Name this customer", group({ name: text("Name", name, { required: true, maxlength: 100 }) }), {
+    about: "Alerts show this name, from their next text on.",
     done: "Name saved.",
     async save(values) {
       await send("PUT", path`v1/customers/${customer ?? ""}`, values);
+      newerNames.set(own(customer ?? ""), values.name);
       await changed();
     },
   });
@@ -104,8 +109,8 @@ function header(item, changed) {
     h("div", {},
       h("h2", { tabindex: -1 }, title(item)),
       h("p", { class: "facts" }, h("span", {}, `#${item.code}`),
-        customer && item.customer_name && h("span", {}, phone(customer)),
-        customer && canWrite("customer") && button(item.customer_name ? "Rename" : "Add a name", rename, { class: "link" })),
+        customer && name && h("span", {}, phone(customer)),
+        customer && canWrite("customer") && button(name ? "Rename" : "Add a name", rename, { class: "link" })),
       standing(item)));
 }
 

@@ -12,6 +12,8 @@ import { mostUrgentFirst, needsPerson, standing, title } from "./standing.js";
 /** @import { Case, View } from "../../shared/types.js" */
 
 const TYPING_PAUSE_MS = 250;
+/** A search reads through many cases, so it is repeated less often than the inbox is. */
+const SEARCH_LASTS_MS = 60_000;
 
 /** @param {View} view */
 export default async function inbox(view) {
@@ -19,6 +21,7 @@ export default async function inbox(view) {
   const wish = { filter: "open", search: "", most: 50 };
   /** @type {{items: Case[], next_cursor: string | null, asked: typeof wish}} */
   let found = { items: [], next_cursor: null, asked: wish };
+  let searchedAt = 0;
   let openId = view.id;
   let closing = new AbortController();
   signal.addEventListener("abort", () => closing.abort());
@@ -42,13 +45,15 @@ export default async function inbox(view) {
   /** @param {Partial<typeof wish>} change */
   function ask(change) {
     Object.assign(wish, { most: 50 }, change);
+    searchedAt = 0;
     draw();
     return refresh();
   }
 
   async function load() {
     const asked = { ...wish };
-    if (asked.search) return { asked, ...(await list("v1/cases", { q: asked.search.replace(/^#/, "") }, asked.most)) };
+    if (asked.search && Date.now() - searchedAt < SEARCH_LASTS_MS) return found;
+    if (asked.search) return { asked, ...(await list("v1/cases", { q: asked.search }, asked.most * 4, asked.most / 10)) };
     if (asked.filter === "closed") return { asked, ...(await list("v1/cases", { state: "closed" }, asked.most)) };
     // Urgency is not the API's order, so far more open cases are read than closed ones.
     return { asked, ...(await list("v1/cases", { open: true }, asked.most * 10)) };
@@ -67,7 +72,7 @@ export default async function inbox(view) {
     patch(summary, asked.search ? `${shown.length} found` : waiting > 0 && `${waiting} ${waiting === 1 ? "needs" : "need"} a person`);
     patch(cases,
       shown.length ? h("ul", {}, shown.map((item) => row(item, [item.id, item.code].includes(openId)))) : nothing(asked),
-      found.next_cursor && button("Show more", () => ask({ most: wish.most + 50 })));
+      found.next_cursor && button(asked.search ? "Look further back" : "Show more", () => ask({ most: wish.most + 50 })));
     if (node.isConnected) document.title = `${waiting && !asked.search ? `(${waiting}) ` : ""}Inbox · Baton`;
   }
 
@@ -81,7 +86,7 @@ export default async function inbox(view) {
     // Until the next case is on show, a reply must not go to the last one.
     pane.inert = true;
     const content = id
-      ? await caseView(id, mine, refresh).catch((error) =>
+      ? await caseView(id, mine, () => ask({ most: wish.most })).catch((error) =>
         empty("This case could not be shown", explain(error), h("a", { href: "#/inbox" }, "Back to the inbox")))
       : empty("Choose a case", "The most urgent are at the top.");
     if (mine.aborted) return;
@@ -91,6 +96,7 @@ export default async function inbox(view) {
   }
 
   const refresh = await live(signal, 5, load, (value) => {
+    if (value !== found && value.asked.search) searchedAt = Date.now();
     found = value;
     draw();
   });

@@ -2,7 +2,7 @@
 
 import { h } from "../../shared/dom.js";
 import { and, phone } from "../../shared/format.js";
-import { operatorName, session } from "../../shared/session.js";
+import { operatorName, own, session } from "../../shared/session.js";
 import { badge, countdown } from "../../shared/widgets.js";
 
 /** @import { Case } from "../../shared/types.js" */
@@ -10,9 +10,18 @@ import { badge, countdown } from "../../shared/widgets.js";
 /** @type {Record<string, string>} */
 const KINDS = { relay: "Alert from an app", offer: "Job offer", task: "Critical task" };
 
+/** Names given in this tab, by `own` number. A case learns of one only with its next text. @type {Map<string, string>} */
+export const newerNames = new Map();
+
 /** @param {Case} item */
-export function title({ kind, customer, customer_name }) {
-  const who = customer_name ?? (customer && phone(customer));
+export function customerName({ customer, customer_name }) {
+  return newerNames.get(own(customer ?? "")) ?? customer_name;
+}
+
+/** @param {Case} item */
+export function title(item) {
+  const { kind, customer } = item;
+  const who = customerName(item) ?? (customer && phone(customer));
   return [KINDS[kind], who].filter(Boolean).join(": ") || "Unknown sender";
 }
 

@@ -77,7 +77,7 @@ export default async function board(view) {
 
   async function load() {
     const active = await Promise.all(ACTIVE.map((status) => all("v1/jobs", { status })));
-    const ended = await Promise.all(["completed", "cancelled"].map((status) => list("v1/jobs", { status }, 10)));
+    const ended = await Promise.all(["completed", "cancelled"].map((status) => list("v1/jobs", { status }, 20, 1)));
     /** @type {Job[]} */
     const jobs = [...active.flat(), ...ended.flatMap(({ items }) => items)].reduce(withRecord, []);
     return { jobs, allowed: await writable("job", active.flat().map((job) => job.id)) };

@@ -40,8 +40,8 @@ export default async function assistant() {
     titled("When it fetches a person", together(
       group({ urgent_words: wordList("Urgent words", stored.urgent_words, { hint: "With commas between. These, a picture, or asking for a person start the chain at once." }) }),
       across({
-        max_turns: number("Most answers in one case", stored.max_turns, { min: 1 }),
-        daily_tokens: number("Most tokens in a day", stored.daily_tokens, { hint: "Providers bill by the token. Past this, people answer." }),
+        max_turns: number("Most answers in one case", stored.max_turns, { min: 1, max: 20 }),
+        daily_tokens: number("Most tokens in a day", stored.daily_tokens, { min: 1, hint: "Providers bill by the token. Past this, people answer." }),
       }))),
     group({ summarize_cases: check("Let it sum up cases for the digest", stored.summarize_cases) }));
   const forgetKey = () => confirm("Remove the API key?", "If the provider needs one, every text will go to the chain.", "Remove", async () => {

@@ -15,13 +15,14 @@ export function sectionCard(settings, section, title, about, fields) {
 
 /**
  * Saves a service's fields. Only those that changed are sent, so that others' edits stand, and an emptied one is reset.
+ * The switch is always sent, as an assistant that is given a model would otherwise turn itself on.
  * @param {string} service @param {Field} fields @param {() => unknown} [saved]
  */
 export function serviceForm(service, fields, saved) {
   let before = fields.read();
   /** @param {Record<string, unknown>} values */
   async function save(values) {
-    const changed = Object.keys(values).filter((name) => JSON.stringify(values[name]) !== JSON.stringify(before[name]));
+    const changed = Object.keys(values).filter((name) => name === "enabled" || JSON.stringify(values[name]) !== JSON.stringify(before[name]));
     await send("PUT", `v1/settings/${service}`, Object.fromEntries(changed.map((name) => [name, values[name] ?? null])));
     before = values;
     await saved?.();
