@@ -19,6 +19,8 @@ import requests
 
 BATON = os.environ.get("BATON", Path(__file__).parents[2] / "target/debug/baton")
 PATIENCE_SECONDS = 15
+# As in baton.toml.
+LINE = "+12025550199"
 
 # Nothing listens here, so a request for a real service goes nowhere.
 NOWHERE = "http://127.0.0.1:9"
@@ -104,8 +106,8 @@ class Served:
         assert response.ok, f"{method} {path} answered {response.status_code}: {response.text}"
         return response.json()
 
-    def text(self, sender, body):
-        text = {"from": sender, "body": body}
+    def text(self, sender, body, to=LINE):
+        text = {"from": sender, "to": to, "body": body}
         requests.post(
             f"{self.phones_url}/api/messages", json=text, timeout=PATIENCE_SECONDS
         ).raise_for_status()
