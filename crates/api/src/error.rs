@@ -25,7 +25,10 @@ pub(crate) struct ApiError {
     details: Option<Box<Details>>,
     /// What to do about it.
     #[schema(required)]
-    hint: Option<String>,
+    hint: Option<Box<str>>,
+    /// With `TURN_IN_PROGRESS`, the turn to wait for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    active_pending_id: Option<Box<str>>,
 }
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -54,7 +57,15 @@ impl From<Problem> for SettingsProblem {
 
 impl ApiError {
     pub(crate) fn new(status: StatusCode, code: &'static str, message: impl Into<String>) -> Self {
-        Self { status, retry_after: None, code, message: message.into(), details: None, hint: None }
+        Self {
+            status,
+            retry_after: None,
+            code,
+            message: message.into(),
+            details: None,
+            hint: None,
+            active_pending_id: None,
+        }
     }
 
     pub(crate) fn not_found(what: &str) -> Self {
@@ -97,7 +108,7 @@ impl ApiError {
     }
 
     pub(crate) fn hint(self, hint: impl Into<String>) -> Self {
-        Self { hint: Some(hint.into()), ..self }
+        Self { hint: Some(hint.into().into()), ..self }
     }
 }
 
@@ -144,6 +155,10 @@ impl From<Rejection> for ApiError {
                 .hint("sign in another way, and link the provider to your account"),
             Rejection::ProviderFailed(_) => error(StatusCode::UNAUTHORIZED, "PROVIDER_FAILED"),
             Rejection::UsernameTaken => conflict("USERNAME_TAKEN").about("username"),
+            Rejection::TurnInProgress(id) => Self {
+                active_pending_id: Some(id.as_str().into()),
+                ..conflict("TURN_IN_PROGRESS").hint("poll that turn, then post again")
+            },
             Rejection::LastOwner => conflict("LAST_OWNER").hint("make someone else an owner first"),
         }
     }
@@ -161,8 +176,10 @@ impl From<baton_revisions::Error> for ApiError {
             .first()
             .and_then(|it| it.path.clone())
             .unwrap_or_else(|| "settings".to_owned());
-        let (message, hint) =
-            problems.first().map(|it| (format!("{field}: {}", it.message), it.fix.clone())).unzip();
+        let (message, hint) = problems
+            .first()
+            .map(|it| (format!("{field}: {}", it.message), it.fix.as_str().into()))
+            .unzip();
         let details = Some(Box::new(Details { field, problems: Some(problems) }));
         Self {
             details,

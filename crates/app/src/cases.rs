@@ -144,6 +144,7 @@ impl Change<'_> {
         }
         if case.closed_at().is_some() {
             self.release(case).await?;
+            self.summarize_for_digest(case)?;
         }
         for effect in effects {
             self.carry_out(case, effect).await?;
@@ -165,6 +166,7 @@ impl Change<'_> {
         let stand = |case: &Case| (case.status(), case.holder().cloned(), case.step());
         let kind = match case.status() {
             _ if stand(before) == stand(case) => return Ok(()),
+            Status::Assistant => return Ok(()),
             Status::Escalating if is_new => return Ok(()),
             Status::Escalating => EventKind::CaseEscalating,
             Status::Taken => EventKind::CaseTaken,
@@ -193,6 +195,7 @@ impl Change<'_> {
                 .mail(to, letter, Some(AlertOf { case: case.about.id.clone(), operator, turn }))
                 .map(drop),
             Effect::TellOwner(letter) => self.tell_owner(letter),
+            Effect::AskAssistant => self.ask_assistant(&case.about.id),
             Effect::Record(entry) => {
                 if entry.action == Action::Unanswered {
                     self.tx.count(Metric::CasesUnanswered);

@@ -46,7 +46,10 @@ impl Change<'_> {
     /// Counts the messages against today's cap. Past it, tells the owner once and returns false.
     pub(crate) async fn daily_cap_admits(&mut self, drafts: &[Draft]) -> Result<bool> {
         let capped = drafts.iter().filter(|draft| {
-            matches!(draft.purpose, Purpose::Api | Purpose::Automatic | Purpose::JobUpdate)
+            matches!(
+                draft.purpose,
+                Purpose::Api | Purpose::Automatic | Purpose::Assistant | Purpose::JobUpdate
+            )
         });
         let segments: usize = capped.map(|draft| sms::segments(&draft.content.body)).sum();
         if segments == 0 {

@@ -17,7 +17,7 @@ use crate::{
     db::{Record, decode},
     opt_outs::opt_out_key,
     ports::{Item, PortError, Sending, Trace},
-    records::outbound_key,
+    records::{case_key, outbound_key},
 };
 
 /// A text to an operator that the carrier could not send in this time has been overtaken.
@@ -236,6 +236,10 @@ impl Change<'_> {
         if message.is_for_customer() {
             self.tx.depend_on(opt_out_key(&self.org, &person));
         }
+        if self.is_silenced(message).await? {
+            message.fail(Cause::Withdrawn.into());
+            return Ok(false);
+        }
         if self.is_overtaken(message).await? {
             message.fail(message.last_failure().unwrap_or(Cause::Expired.into()));
             return Ok(false);
@@ -258,6 +262,16 @@ impl Change<'_> {
             }
         };
         Ok(true)
+    }
+
+    /// Whether this is the assistant's answer, and a person has come in since it was written.
+    async fn is_silenced(&mut self, message: &Outbound) -> Result<bool> {
+        let (Purpose::Assistant, Some(id)) = (&message.draft.purpose, &message.draft.case) else {
+            return Ok(false);
+        };
+        let may_speak = self.case(id).await?.is_some_and(|case| case.lets_assistant_speak());
+        self.tx.depend_on(case_key(&self.org, id));
+        Ok(!may_speak)
     }
 
     /// Whether this is the retry of an alert for a case that has since gone to someone else.

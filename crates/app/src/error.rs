@@ -84,6 +84,8 @@ pub enum Rejection {
     ProviderFailed(&'static str),
     #[error("someone else has that username")]
     UsernameTaken,
+    #[error("the assistant is still answering the last message")]
+    TurnInProgress(baton_core::id::RunId),
     #[error("an organization must keep an owner")]
     LastOwner,
     #[error("an organization can have at most {1} {0}")]

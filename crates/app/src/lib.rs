@@ -13,6 +13,7 @@
 //! 4. `delivery` sends each, and `reports` tells the case of any that fail.
 
 mod admin_log;
+pub mod assistant;
 mod audit;
 mod backup;
 mod case_actions;
@@ -77,7 +78,7 @@ pub use worker::SWEEP_EVERY;
 
 use crate::{
     db::Db,
-    ports::{Carrier, Files, Http, Mailer, Secrets},
+    ports::{Carrier, Files, Http, Mailer, Model, Secrets},
 };
 
 /// The services that the worker acts through.
@@ -87,6 +88,7 @@ pub struct Outside {
     pub files: Arc<dyn Files>,
     /// For URLs that users choose. It shares nothing with the carrier, so it cannot hold that up.
     pub web: Arc<dyn Http>,
+    pub model: Arc<dyn Model>,
     pub secrets: Arc<dyn Secrets>,
     /// Where the world reaches this deployment, without a final slash.
     pub public_url: String,

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     App, Rejection, Result,
     db::{Due, Record, decode},
-    ports::{Download, Item, Key},
+    ports::{Download, File, Item, Key},
 };
 
 /// Each download is held in memory, so only this many run at once for one text.
@@ -86,6 +86,14 @@ impl App {
         let mut file =
             self.outside.carrier.download(channel, media, settings.storage.max_bytes).await?;
         file.content_type = harmless_type(&file.content_type);
+        let (content_type, bytes) = (file.content_type.clone(), file.bytes.len() as u64);
+        let url =
+            format!("{}/media/{}", self.outside.public_url, self.keep_file(settings, file).await?);
+        Ok(Attachment { url, content_type, bytes })
+    }
+
+    /// Stores a file for the retention period, and returns its name.
+    pub(crate) async fn keep_file(&self, settings: &Settings, file: File) -> Result<String> {
         let mut tx = self.db.begin(settings.organization.retention);
         let stored = StoredFile {
             org: settings.organization.id.clone(),
@@ -97,10 +105,17 @@ impl App {
         // The record goes first, so that no file is ever without one to delete it.
         tx.put(&stored)?;
         tx.commit().await?;
-        let bytes = file.bytes.len() as u64;
         self.outside.files.put(&stored.name, file).await?;
-        let url = format!("{}/media/{}", self.outside.public_url, stored.name);
-        Ok(Attachment { url, content_type: stored.content_type, bytes })
+        Ok(stored.name)
+    }
+
+    pub(crate) async fn has_file(&self, org: &OrgId, name: &str) -> Result<bool> {
+        Ok(baton_core::id::is_well_formed(name)
+            && self
+                .db
+                .get::<StoredFile>(&file_key(name))
+                .await?
+                .is_some_and(|file| file.org == *org))
     }
 
     /// The file behind a link, while the link lasts.

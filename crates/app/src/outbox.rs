@@ -109,12 +109,13 @@ impl Change<'_> {
 
     /// Counts Baton's own texts to a customer. A person's reply starts the count again.
     async fn loop_guard_admits(&mut self, draft: &Draft) -> Result<bool> {
-        if !matches!(draft.purpose, Purpose::Automatic | Purpose::Reply { .. }) {
+        if !matches!(draft.purpose, Purpose::Automatic | Purpose::Assistant | Purpose::Reply { .. })
+        {
             return Ok(true);
         }
         let mut contact = self.contact(&draft.channel, &draft.to).await?;
         let before = contact.guard;
-        let admitted = if draft.purpose == Purpose::Automatic {
+        let admitted = if matches!(draft.purpose, Purpose::Automatic | Purpose::Assistant) {
             contact.guard.admit(self.tx.now)
         } else {
             contact.guard.reset();

@@ -97,7 +97,9 @@ impl Change<'_> {
     }
 
     async fn report_failure(&mut self, message: &Outbound, failure: Failure) -> Result<()> {
-        self.tx.count(Metric::SendsFailed);
+        if failure.cause != Cause::Withdrawn {
+            self.tx.count(Metric::SendsFailed);
+        }
         let draft = &message.draft;
         let channel = message.attempts.last().map_or(&draft.channel, |last| &last.route.channel);
         // Without a code it was our own record that stopped the send, and that may since have gone.
@@ -124,6 +126,7 @@ impl Change<'_> {
                 }
                 self.tell_author(message, &by, coded, failure).await
             }
+            Purpose::Assistant => self.tell_case(case, Event::AssistantUnheard { reason }).await,
             Purpose::Reply { by: None, .. }
             | Purpose::Notice { .. }
             | Purpose::Automatic

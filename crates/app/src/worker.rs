@@ -13,6 +13,7 @@ use tracing::Instrument;
 
 use crate::{
     App, Error, Result,
+    assistant::{Question, Run},
     catch_up::CatchUp,
     db::{DUE_SHARDS, FORMAT, Record, due_at, due_partition},
     events::deliveries::{Announcement, Delivery},
@@ -72,6 +73,8 @@ impl App {
             Email::KIND => self.send_email(&item).await,
             Announcement::KIND => self.fan_out(&item).await,
             Delivery::KIND => self.post_event(&item).await,
+            Question::KIND => self.answer_question(item).await,
+            Run::KIND => self.work_on_run(&item).await,
             StoredFile::KIND => self.delete_file(&item).await,
             _ => Err(Error::Unreadable { key: item.key, kind: item.kind, reason: "no such work" }),
         }

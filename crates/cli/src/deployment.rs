@@ -15,6 +15,7 @@ use baton_aws::{SdkConfig, SecretsManager, Ses, Stack};
 use baton_core::{id::OrgId, settings::Settings};
 use baton_local::{DataFolder, NoQueue};
 use baton_mail::PostOffice;
+use baton_model::Models;
 use baton_twilio::Twilio;
 use baton_web::WebClient;
 
@@ -115,6 +116,10 @@ fn assemble(
         db,
         Outside {
             carrier: Arc::new(carrier),
+            model: Arc::new(Models {
+                http: Arc::new(WebClient::default()),
+                secrets: mailer.secrets.clone(),
+            }),
             secrets: mailer.secrets.clone(),
             mailer: Arc::new(mailer),
             files,

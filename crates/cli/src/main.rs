@@ -10,8 +10,8 @@ use std::{io, process::ExitCode};
 
 use clap::{Parser, Subcommand};
 use commands::{
-    archive, audit, backup, case, chain, config, customer, demo, digest, dlq, email, key, report,
-    serve, simulator, user,
+    archive, assistant, audit, backup, case, chain, config, customer, demo, digest, dlq, email,
+    key, report, serve, simulator, user,
 };
 use tracing::Level;
 
@@ -49,6 +49,9 @@ enum Command {
     /// Invite people to the console, and look after their accounts
     #[command(subcommand)]
     User(user::Command),
+    /// Try the assistant out, or measure it
+    #[command(subcommand)]
+    Assistant(assistant::Command),
     Audit(audit::Args),
     Report(report::Args),
     /// Preview the digest, or send it now
@@ -84,6 +87,7 @@ async fn main() -> ExitCode {
         Command::Customer(command) => command.run().await,
         Command::Key(command) => command.run().await,
         Command::User(command) => command.run().await,
+        Command::Assistant(command) => command.run().await,
         Command::Audit(args) => args.run().await,
         Command::Report(args) => args.run().await,
         Command::Digest(command) => command.run().await,

@@ -36,6 +36,8 @@ pub enum Cause {
     Unregistered,
     BadSender,
     RegionDisabled,
+    /// The assistant's answer was held back, as a person had come in.
+    Withdrawn,
     Other,
 }
 
@@ -85,6 +87,7 @@ impl Cause {
             | Self::Unregistered
             | Self::BadSender
             | Self::RegionDisabled => Phrase::ReasonSender,
+            Self::Withdrawn => Phrase::ReasonWithdrawn,
             Self::Other => Phrase::ReasonOther,
         }
     }

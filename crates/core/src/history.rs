@@ -24,6 +24,9 @@ pub struct Entry {
 named! {
     pub enum Action {
         Received = "received",
+        Assisting = "assisting",
+        Answered = "answered",
+        HandedOver = "handed_over",
         Alerted = "alerted",
         Relayed = "relayed",
         Skipped = "skipped",

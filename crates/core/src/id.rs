@@ -97,6 +97,15 @@ identifier!(
     UserId, "usr"
 );
 
+identifier!(
+    /// One request to the model for an app.
+    RunId, "run"
+);
+identifier!(
+    /// An app's user and the model, talking.
+    ConversationId, "conv"
+);
+
 impl MessageId {
     /// The id of an inbound message. It follows from the sid, so a repeat collides with the original.
     pub fn of_inbound(sid: &Sid) -> Self {

@@ -13,6 +13,7 @@ pub mod named;
 
 pub mod access;
 pub mod address;
+pub mod assistant;
 pub mod case;
 pub mod code;
 pub mod command;

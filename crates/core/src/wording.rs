@@ -70,6 +70,7 @@ phrases! {
     MediaFailed "media_failed" ["count"] "({count} attachment(s) could not be fetched)";
     Blank "blank" [] "(empty text)";
     MoreTexts "more_texts" ["count"] "({count} more in the case's history)";
+    AssistantSaid "assistant_said" ["text"] "(Assistant: {text})";
     OptedOutNote "opted_out_note" [] "(That word opts them out: they get no texts until they send START.)";
     // Read out in a call.
     Call "call" ["organization", "customer", "text"] "A text for {organization} from {customer}. {text}. Press any key to take it.";
@@ -98,6 +99,7 @@ phrases! {
     // To customers.
     FirstAnswer "first_answer" ["organization"] "{organization}: We have your message and will answer soon.";
     AfterHours "after_hours" ["organization"] "{organization}: We are closed right now. We have your message and will answer when we are back.";
+    AssistantFirst "assistant_first" ["organization", "text"] "{organization} (automatic reply): {text}\nText PERSON to reach a person.";
     JobQueued "job_queued" ["organization", "service", "link"] "{organization}: {service} is booked. Follow it at {link}";
     JobDispatched "job_dispatched" ["organization", "service", "link"] "{organization}: {service} has been dispatched. {link}";
     JobInProgress "job_in_progress" ["organization", "service", "link"] "{organization}: {service} is under way. {link}";
@@ -118,6 +120,7 @@ phrases! {
     ReasonMedia "reason_media" [] "the carrier refused the attachment";
     ReasonNoKey "reason_no_key" [] "the call ended without a key press";
     ReasonSender "reason_sender" [] "the business's number cannot send, and the owner is being told";
+    ReasonWithdrawn "reason_withdrawn" [] "a person took over before it left";
     ReasonOther "reason_other" [] "the carrier refused it";
 }
 

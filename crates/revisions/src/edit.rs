@@ -1,11 +1,11 @@
 //! Settings that come through the API. Their author speaks for one organization, and unlike the
 //! author of a file is not trusted with the deployment.
 
-use baton_app::{App, Rejection, Revision};
+use baton_app::{App, Rejection, Revision, Stored};
 use baton_core::{id::OrgId, settings::Settings};
 use baton_settings::{Checked, Document, Problem, Problems, Sections};
 
-use crate::{Result, file::stored};
+use crate::{MODEL_URL, Result, against_file, file::stored};
 
 /// Whoever could set these could read other organizations' mail and secrets, or reach inside the
 /// deployment's network.
@@ -18,12 +18,21 @@ pub const FILE_ONLY: [&str; 7] = [
     "email.from",
     "api.roles",
 ];
-const GUARDED_URLS: [&str; 1] = ["slack.webhook_url"];
+const GUARDED_URLS: [&str; 2] = ["slack.webhook_url", MODEL_URL];
 
 /// The stored settings, and their version.
 pub async fn current(app: &App, org: &OrgId) -> Result<(u32, Checked)> {
-    let current = stored(app, org).await?.current;
-    Ok((current.number, baton_settings::parse("settings", current.text.as_bytes())?))
+    read(app, org).await.map(|(number, current, _)| (number, current))
+}
+
+/// The same, and the last file.
+async fn read(app: &App, org: &OrgId) -> Result<(u32, Checked, Document)> {
+    let Stored { current, last_file } = stored(app, org).await?;
+    let (checked, file) = (
+        baton_settings::parse("settings", current.text.as_bytes())?,
+        Document::parse(&last_file.text)?,
+    );
+    Ok((current.number, against_file(checked, &file), file))
 }
 
 /// Replaces the sections that `changes` works out from the stored ones. With `follows`, only if
@@ -37,12 +46,12 @@ pub async fn edit(
 ) -> Result<(u32, Checked)> {
     let mut tries = 0;
     loop {
-        let (number, before) = current(app, org).await?;
+        let (number, before, file) = read(app, org).await?;
         if follows.is_some_and(|follows| follows != number) {
             return Err(baton_app::Error::from(Rejection::StaleVersion).into());
         }
-        let after = before.document.with(&changes(&before.document))?;
-        check(app, &before, &after).await?;
+        let after = against_file(before.document.with(&changes(&before.document))?, &file);
+        check(app, &before, &after, &file).await?;
         let revision = Revision {
             settings: after.settings.clone(),
             text: after.document.text().to_owned(),
@@ -58,7 +67,7 @@ pub async fn edit(
     }
 }
 
-async fn check(app: &App, before: &Checked, after: &Checked) -> Result<()> {
+async fn check(app: &App, before: &Checked, after: &Checked, file: &Document) -> Result<()> {
     let is_changed = |path: &&&str| before.document.get(path) != after.document.get(path);
     let mut problems: Vec<Problem> = FILE_ONLY
         .iter()
@@ -73,7 +82,11 @@ async fn check(app: &App, before: &Checked, after: &Checked) -> Result<()> {
         .collect();
     let org = &before.settings.organization.id;
     for path in GUARDED_URLS.iter().filter(is_changed) {
-        if let Some(url) = after.document.get(path).as_str()
+        if let Some(url) = after
+            .document
+            .get(path)
+            .as_str()
+            .filter(|url| !url.trim().is_empty() && file.get(path) != url)
             && let Err(error) = app.check_url(org, url.trim()).await
         {
             problems.push(Problem::at(

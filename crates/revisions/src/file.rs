@@ -4,7 +4,7 @@ use baton_app::{App, Rejection, Revision, Stored};
 use baton_core::id::OrgId;
 use baton_settings::{Checked, Document, Sections};
 
-use crate::Result;
+use crate::{Result, against_file};
 
 const PULLED: &str = "# Pulled from settings version ";
 
@@ -60,6 +60,7 @@ pub async fn plan(app: &App, file: &Checked, overwrite: bool) -> Result<Plan> {
         // Each is sound alone and they do not fit together, so the stored settings stay whole.
         Err(_) => (current.with(&Sections::new())?, in_file),
     };
+    let merged = against_file(merged, &file.document);
     let revision = Revision {
         changed: current.differences(&merged.document),
         text: merged.document.text().to_owned(),

@@ -6,7 +6,7 @@
 mod edit;
 mod file;
 
-use baton_settings::Problems;
+use baton_settings::{Checked, Document, Problems};
 pub use edit::{FILE_ONLY, current, edit};
 pub use file::{Plan, plan, pull};
 
@@ -19,3 +19,12 @@ pub enum Error {
 }
 
 type Result<T> = std::result::Result<T, Error>;
+
+const MODEL_URL: &str = "assistant.base_url";
+
+/// Notes whether the model's URL is the one that `file` names, and so the deployer's.
+fn against_file(mut checked: Checked, file: &Document) -> Checked {
+    checked.settings.assistant.is_url_from_file =
+        checked.document.get(MODEL_URL) == file.get(MODEL_URL);
+    checked
+}

@@ -6,8 +6,8 @@ use baton_core::{
     address::Medium,
     id::{ChainId, ChannelId, OperatorId, OrgId},
     settings::{
-        CaseTimes, Chain, Channel, Mail, MailProvider, Operator, Organization, Settings, Smtp,
-        SmtpSecurity, Step, Via,
+        CaseTimes, Chain, Channel, Mail, MailProvider, Operator, Organization, Responder, Settings,
+        Smtp, SmtpSecurity, Step, Via,
     },
     sms,
     time::{days, hours, minutes, seconds},
@@ -75,6 +75,7 @@ impl Checker {
             storage: self.storage(&file.storage),
             exports: Self::exports(&file.exports),
             sign_in: self.sign_in(&file.sign_in),
+            assistant: self.assistant(&file.assistant, &channels),
             email: self.mail(&file.email, &organization),
             wording: self.wording(&file.wording),
             api: self.api(&file.api),
@@ -231,6 +232,7 @@ impl Checker {
                     .credentials
                     .as_ref()
                     .map(|name| self.id(&path("credentials"), name)),
+                first_responder: file.first_responder.unwrap_or(Responder::Chain),
                 first_answer: file.first_answer,
                 after_hours_answer: file.after_hours_answer,
                 template: file.template.as_ref().map(|sid| self.id(&path("template"), sid)),
@@ -350,11 +352,12 @@ impl Checker {
                     | Phrase::Relay
                     | Phrase::Offer
                     | Phrase::Task
+                    | Phrase::AssistantFirst
             );
             if carries_words && used.iter().filter(|name| **name == "text").count() != 1 {
                 self.error(
                     &path,
-                    "this text must carry the customer's words",
+                    "this text must carry the words that it passes on",
                     "put {text} in it, once",
                 );
             }

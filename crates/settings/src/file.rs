@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use baton_core::{
     access::Scope,
-    settings::{ExportFormat, ProviderKind, SmtpSecurity, Via},
+    settings::{ExportFormat, ModelApi, ProviderKind, Responder, SmtpSecurity, Via},
 };
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -40,6 +40,8 @@ pub(crate) struct SettingsFile {
     pub(crate) exports: Exports,
     #[serde(default)]
     pub(crate) sign_in: SignIn,
+    #[serde(default)]
+    pub(crate) assistant: Assistant,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -111,6 +113,9 @@ pub(crate) struct Channel {
     pub(crate) address: String,
     pub(crate) chain: String,
     pub(crate) credentials: Option<String>,
+    #[serde(default)]
+    #[schemars(with = "String", extend("enum" = Responder::NAMES))]
+    pub(crate) first_responder: Option<Responder>,
     #[serde(default)]
     pub(crate) first_answer: bool,
     #[serde(default)]
@@ -268,4 +273,24 @@ pub(crate) struct SignInProvider {
     pub(crate) native_client_ids: Vec<String>,
     pub(crate) team_id: Option<String>,
     pub(crate) key_id: Option<String>,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Assistant {
+    pub(crate) enabled: Option<bool>,
+    #[serde(default)]
+    #[schemars(with = "String", extend("enum" = ModelApi::NAMES))]
+    pub(crate) provider: Option<ModelApi>,
+    pub(crate) base_url: Option<String>,
+    pub(crate) model: Option<String>,
+    #[serde(default)]
+    pub(crate) facts: String,
+    pub(crate) urgent_words: Option<Vec<String>>,
+    pub(crate) max_turns: Option<u32>,
+    pub(crate) daily_tokens: Option<u64>,
+    #[serde(default)]
+    pub(crate) summarize_cases: bool,
+    #[serde(default)]
+    pub(crate) prompts: BTreeMap<String, String>,
 }

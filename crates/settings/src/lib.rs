@@ -1,6 +1,7 @@
 //! Reads a settings file into [`Settings`], or says where it is wrong and how to fix it.
 
 mod apps;
+mod assistant;
 mod check;
 mod coverage;
 mod document;

@@ -137,6 +137,7 @@ impl World {
         let secrets: Arc<dyn Secrets> = Arc::new(MemorySecrets(Mutex::new(Arc::new(secrets))));
         let carrier =
             Arc::new(Twilio::new(http.clone(), secrets.clone(), Some(TWILIO_URL), PUBLIC_URL));
+        let model = Arc::new(baton_model::Models { http: http.clone(), secrets: secrets.clone() });
         let app = App::new(
             db,
             Outside {
@@ -144,6 +145,7 @@ impl World {
                 mailer,
                 files,
                 web: http,
+                model,
                 secrets: secrets.clone(),
                 public_url: PUBLIC_URL.into(),
             },

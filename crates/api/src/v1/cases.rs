@@ -41,7 +41,7 @@ pub(super) fn routes() -> Routes {
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
 struct Filter {
-    /// `escalating`, `taken`, `unanswered` or `closed`.
+    /// `assistant`, `escalating`, `taken`, `unanswered` or `closed`.
     #[serde(alias = "status")]
     state: Option<String>,
     /// Someone who holds the case, held it or was alerted to it.

@@ -1,6 +1,7 @@
 //! The routes under `/v1`, one file for each resource. The gate has let the caller in by now.
 
 mod accesses;
+mod assistant;
 pub(crate) mod audit;
 mod cases;
 mod customers;
@@ -50,6 +51,7 @@ struct Nothing {}
 pub(crate) fn routes() -> Routes {
     [
         accesses::routes(),
+        assistant::routes(),
         audit::routes(),
         cases::routes(),
         customers::routes(),

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use baton_core::{
     case::{Case, Status},
     digest::{Digest, Line, Text, Thread, summarize},
+    failure::Cause,
     figures::Figures,
     id::OrgId,
     job::Job,
@@ -146,7 +147,12 @@ impl Gathering<'_> {
         }
         chosen.sort_by_key(|(is_calm, _)| *is_calm);
         for (_, case) in chosen {
-            let summary = summarize(self.thread(&case).await?, &self.settings.digest.themes);
+            let mut summary = summarize(self.thread(&case).await?, &self.settings.digest.themes);
+            if self.settings.assistant.enabled
+                && let Some(text) = self.app.summary_of(&case).await?
+            {
+                summary.need = Some(format!("{text} (the assistant's summary)"));
+            }
             self.digest.conversations.push(summary, MOST_CONVERSATIONS);
         }
         self.has_news |= figures.cases > 0 || self.digest.conversations.total() > 0;
@@ -227,6 +233,7 @@ impl Gathering<'_> {
                 }
                 let failure = message
                     .failure
+                    .filter(|failure| failure.cause != Cause::Withdrawn)
                     .map(|failure| format!("{}: {failure}", self.when(message.created_at)));
                 match (draft.purpose.operator(), failure) {
                     (None, Some(failure)) => {
@@ -332,6 +339,7 @@ impl crate::Timeline {
                     Purpose::Reply { by, .. } => {
                         by.as_ref().map(|id| settings.name_of(id).to_owned())
                     }
+                    Purpose::Assistant => Some("Assistant".to_owned()),
                     Purpose::Api => None,
                     _ => return None,
                 };

@@ -3,6 +3,7 @@
 mod carrier;
 mod http;
 mod mail;
+mod model;
 mod store;
 
 use std::{collections::BTreeMap, sync::Arc, time::Instant};
@@ -11,6 +12,7 @@ use async_trait::async_trait;
 pub use carrier::{Carrier, Listed, Sending, Trace};
 use jiff::{SignedDuration, Timestamp};
 pub use mail::{Envelope, Mailer, MimeSender};
+pub use model::{Completion, Model, ModelError, Prompt, Tool, ToolCall, Turn};
 use secrecy::SecretString;
 use serde::{Deserialize, Serialize};
 pub use store::{

@@ -15,7 +15,7 @@ pub struct CaseView {
     pub id: String,
     /// The digits by which operators name it.
     pub code: String,
-    /// `escalating`, `taken`, `unanswered` or `closed`.
+    /// `assistant`, `escalating`, `taken`, `unanswered` or `closed`.
     pub state: &'static str,
     /// `conversation`, `relay` for an app's own text, `offer` for a job, or `task`.
     pub kind: &'static str,

@@ -43,6 +43,8 @@ struct TeamChannel {
     id: String,
     address: String,
     chain: String,
+    /// `chain` or `assistant`.
+    first_responder: &'static str,
 }
 
 impl TeamView {
@@ -70,6 +72,7 @@ impl TeamView {
             id: channel.id.to_string(),
             address: channel.address.to_string(),
             chain: channel.chain.to_string(),
+            first_responder: channel.first_responder.name(),
         });
         Self {
             operators: operators.collect(),

@@ -187,6 +187,7 @@ fn secrets_for(settings: &Settings, environment: &SecretValues) -> SecretValues 
     let sets = settings.channels.iter().map(|channel| channel.credentials.as_deref());
     let mut names: Vec<String> = sets.flat_map(Credentials::names).collect();
     names.extend(settings.email.uses_smtp().then(|| "SMTP_PASSWORD".to_owned()));
+    names.extend(settings.assistant.base_url.as_ref().map(|_| "ASSISTANT_API_KEY".to_owned()));
     names.extend(settings.sign_in.providers.iter().map(Provider::secret_name));
     environment
         .iter()

@@ -1,6 +1,7 @@
 //! One module for each subcommand.
 
 pub(crate) mod archive;
+pub(crate) mod assistant;
 pub(crate) mod audit;
 pub(crate) mod backup;
 pub(crate) mod case;

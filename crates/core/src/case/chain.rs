@@ -21,6 +21,14 @@ const LONGEST_WAIT: SignedDuration = time::days(1);
 const LOOK_EVERY: SignedDuration = time::minutes(15);
 
 impl Decision<'_> {
+    /// Starts the chain for the first time, and tells the customer if the channel does that.
+    pub(super) fn begin_chain(&mut self) {
+        self.start_chain(None);
+        if self.channel().is_some_and(|it| it.first_answer) && !self.case.told_after_hours {
+            self.answer_automatically(Phrase::FirstAnswer);
+        }
+    }
+
     /// Starts from the top, or waits if nobody at all is on duty.
     pub(super) fn start_chain(&mut self, without: Option<OperatorId>) {
         let operators = self.case.about.chain.operators();
@@ -149,6 +157,7 @@ impl Decision<'_> {
                 let theirs = steps.iter().position(|step| step.notify.contains(&hold.holder));
                 self.walk_from(theirs.map_or(0, |position| position + 1), Some(hold.holder));
             }
+            State::Assistant(_) => self.hand_over("a person passed it on"),
             // The chain has already left an earlier step behind, so a pass from there moves nothing.
             State::Alerting(turn) if by.is_none_or(|by| turn.live_sends.contains_key(by)) => {
                 self.walk_from(turn.position + 1, turn.without);

@@ -2,18 +2,22 @@
 
 use super::{Chase, Decision, Hold, Refusal, Said, Standing, State, Subject};
 use crate::{
-    address::Address, compose::Content, history::Action, id::OperatorId, outbound::Purpose,
-    roster::Absence, wording::Phrase,
+    address::Address, assistant, compose::Content, history::Action, id::OperatorId,
+    outbound::Purpose, roster::Absence, wording::Phrase,
 };
 
 impl Decision<'_> {
     pub(super) fn receive(&mut self, said: Said) {
-        let wants_answer = said.wants_answer;
+        let (wants_answer, is_for_assistant) = (said.wants_answer, self.is_for_assistant());
+        let needs_a_person =
+            is_for_assistant.then(|| assistant::needs_a_person(&said, &self.settings.assistant));
         self.case.transcript.push(said);
         let reason = if self.case.is_new() { "opens the case" } else { "joins the open case" };
         self.record_in_step(None, Action::Received, None, reason);
         self.case.last_text_at = self.now;
-        if self.case.burst.admit(self.now) {
+        if let Some(needs_a_person) = needs_a_person {
+            self.assist(needs_a_person, wants_answer);
+        } else if self.case.burst.admit(self.now) {
             self.relay(wants_answer);
         }
     }
@@ -21,16 +25,11 @@ impl Decision<'_> {
     /// Passes on the texts that whoever should have them has not seen.
     pub(super) fn relay(&mut self, wants_answer: bool) {
         match self.case.state.clone() {
-            State::New => {
-                self.start_chain(None);
-                if self.channel().is_some_and(|it| it.first_answer) && !self.case.told_after_hours {
-                    self.answer_automatically(Phrase::FirstAnswer);
-                }
-            }
+            State::New => self.begin_chain(),
             State::Alerting(turn) => self.relay_to_step(&turn),
             State::Unanswered { .. } => self.start_chain(None),
             State::Taken(hold) => self.relay_to_holder(&hold, wants_answer),
-            State::AfterHours { .. } | State::Closed { .. } => {}
+            State::Assistant(_) | State::AfterHours { .. } | State::Closed { .. } => {}
         }
     }
 
@@ -94,6 +93,7 @@ impl Decision<'_> {
             self.hand_to(by, Action::Taken, "replied");
             self.catch_up(by);
         }
+        self.silence_assistant();
         let reason = match (&by, coded) {
             (None, _) => "sent by an app",
             (_, true) => "named the case",

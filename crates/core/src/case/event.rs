@@ -47,6 +47,19 @@ pub enum Event {
     PresenceChanged {
         operator: OperatorId,
     },
+    /// The assistant's answer to the customer's first `seen` texts has been queued.
+    AssistantAnswered {
+        seen: u32,
+        words: String,
+    },
+    /// The assistant has no answer to send.
+    AssistantGaveUp {
+        reason: String,
+    },
+    /// The assistant's answer did not arrive.
+    AssistantUnheard {
+        reason: String,
+    },
     Tick,
 }
 
@@ -62,6 +75,7 @@ pub enum Effect {
         letter: Letter,
     },
     TellOwner(Letter),
+    AskAssistant,
     Record(Entry),
 }
 

@@ -4,6 +4,7 @@
 //! [`Effect`]s come out for the caller to commit together with the new state. The caller sends
 //! [`Event::Tick`] when [`Case::timer`] is due; an early or repeated tick does nothing.
 
+mod assistant;
 mod chain;
 mod conversation;
 mod event;
@@ -14,6 +15,7 @@ mod transcript;
 
 use std::collections::BTreeMap;
 
+pub use assistant::LONGEST_TURN;
 pub use event::{Effect, Event, Refusal};
 use jiff::Timestamp;
 pub use seat::{Seat, Standing};
@@ -136,6 +138,7 @@ pub struct Case {
 enum State {
     /// Opened, and about to be given its first text.
     New,
+    Assistant(assistant::Assisting),
     Alerting(Turn),
     /// Nobody is on duty, but someone will be within a day.
     AfterHours {
@@ -185,6 +188,7 @@ enum Chase {
 named! {
     /// A case's state as people see it.
     pub enum Status {
+        Assistant = "assistant",
         Escalating = "escalating",
         Taken = "taken",
         Unanswered = "unanswered",
@@ -232,6 +236,9 @@ impl Case {
             }
             Event::PresenceChanged { operator } => decision.presence_changed(&operator),
             Event::ReplyFailed => decision.customer_is_waiting(),
+            Event::AssistantAnswered { seen, words } => decision.assistant_answered(seen, words),
+            Event::AssistantGaveUp { reason } => decision.assistant_gave_up(&reason),
+            Event::AssistantUnheard { reason } => decision.assistant_unheard(&reason),
             Event::Tick => decision.tick(),
         }
         Ok(decision.effects)
@@ -245,6 +252,7 @@ impl Case {
     fn state_timer(&self) -> Option<Timestamp> {
         match &self.state {
             State::Alerting(turn) => Some(turn.deadline),
+            State::Assistant(assisting) => Some(assisting.timer()),
             State::AfterHours { look_at, .. } => Some(*look_at),
             State::Unanswered { look_at, close_at } => Some(look_at.unwrap_or(*close_at)),
             // A job may be for next week, so its case lasts as long as it does.
@@ -261,6 +269,7 @@ impl Case {
     pub fn status(&self) -> Status {
         match self.state {
             State::New | State::Alerting(_) | State::AfterHours { .. } => Status::Escalating,
+            State::Assistant(_) => Status::Assistant,
             State::Unanswered { .. } => Status::Unanswered,
             State::Taken(_) => Status::Taken,
             State::Closed { .. } => Status::Closed,
@@ -295,7 +304,7 @@ impl Case {
         match &self.state {
             State::Alerting(turn) => Some(turn.deadline),
             State::Taken(hold) if hold.next != Chase::Close => Some(hold.at),
-            _ => None,
+            _ => self.assistant_deadline(),
         }
     }
 
@@ -384,6 +393,7 @@ impl Decision<'_> {
             return;
         }
         match self.case.state.clone() {
+            State::Assistant(_) => self.assistant_timed_out(),
             State::Alerting(turn) => self.step_timed_out(turn),
             State::AfterHours { .. } | State::Unanswered { look_at: Some(_), .. } => {
                 self.look_for_someone_on_duty();

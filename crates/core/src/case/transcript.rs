@@ -29,12 +29,15 @@ pub struct Said {
     pub content: Content,
     /// False for plain thanks or a reaction.
     pub wants_answer: bool,
+    /// Whether it came with a file or a location, even one that could not be fetched.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_media: bool,
 }
 
 impl Said {
     /// Words that come from the business itself.
     pub fn own(words: impl Into<String>) -> Self {
-        Self { message: None, content: Content::text(words), wants_answer: true }
+        Self { message: None, content: Content::text(words), wants_answer: true, has_media: false }
     }
     /// The customer's words, and a line for anything that an operator could not otherwise tell.
     pub fn from_inbound(inbound: &Inbound, wording: &Wording) -> Self {
@@ -62,6 +65,7 @@ impl Said {
             message: Some(inbound.id.clone()),
             content: Content { body: lines.join("\n"), media: inbound.attachments.clone() },
             wants_answer: !(is_bare && is_courtesy),
+            has_media: !is_bare,
         }
     }
 
@@ -78,6 +82,9 @@ pub(super) struct Transcript {
     count: u32,
     /// The number of the last text before the latest reply.
     answered: u32,
+    /// The assistant's, each with the number of the last text that it saw. A person's reply ends them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    answers: Vec<(u32, String)>,
 }
 
 impl Transcript {
@@ -118,7 +125,44 @@ impl Transcript {
             || self.texts.iter().map(|(_, said)| said.bytes()).sum::<usize>() > MOST_BYTES
     }
 
+    pub(super) fn wants_answer(&self) -> bool {
+        self.texts.iter().any(|(number, said)| *number > self.answered && said.wants_answer)
+    }
+
+    pub(super) fn answers(&self) -> usize {
+        self.answers.len()
+    }
+
+    pub(super) fn has_answers(&self) -> bool {
+        !self.answers.is_empty()
+    }
+
+    pub(super) fn push_answer(&mut self, seen: u32, words: String) {
+        self.answered = seen;
+        self.answers.push((seen, words));
+    }
+
+    pub(super) fn withdraw_answer(&mut self) {
+        if self.answers.pop().is_some() {
+            self.answered = self.answers.last().map_or(0, |(seen, _)| *seen);
+        }
+    }
+
+    fn answers_to(&self, text: u32) -> impl Iterator<Item = &String> {
+        self.answers.iter().filter(move |(seen, _)| *seen == text).map(|(_, words)| words)
+    }
+
+    pub(super) fn dialogue(&self) -> Vec<(bool, String)> {
+        let exchange = |(number, said): &(u32, Said)| {
+            [(true, said.content.body.clone())]
+                .into_iter()
+                .chain(self.answers_to(*number).map(|words| (false, words.clone())))
+        };
+        self.texts.iter().flat_map(exchange).collect()
+    }
+
     pub(super) fn mark_answered(&mut self) {
+        self.answers.clear();
         self.answered = self.count;
         let count = self.count as usize;
         self.texts.retain(|(number, _)| *number == 1 || *number as usize + ANSWERED_KEPT > count);
@@ -138,6 +182,10 @@ impl Transcript {
                 lines.push(wording.say(Phrase::MoreTexts, &[("count", &left_out.to_string())]));
             }
             lines.push(said.content.body.clone());
+            let quote = |words: &String| {
+                wording.say(Phrase::AssistantSaid, &[("text", &crate::sms::shorten(words, 200))])
+            };
+            lines.extend(self.answers_to(*number).map(quote));
             media.extend(said.content.media.iter().cloned());
             previous = *number;
         }

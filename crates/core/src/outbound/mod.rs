@@ -50,6 +50,8 @@ pub enum Purpose {
     Reply { by: Option<OperatorId>, coded: bool },
     /// Baton's own words for a customer.
     Automatic,
+    /// The assistant's answer to a customer.
+    Assistant,
     /// News of a job, for its customer.
     JobUpdate,
     /// Sent through the API.
@@ -63,7 +65,11 @@ impl Purpose {
             Self::Alert { operator, .. }
             | Self::FollowUp { operator }
             | Self::Notice { operator } => Some(operator),
-            Self::Reply { .. } | Self::Automatic | Self::JobUpdate | Self::Api => None,
+            Self::Reply { .. }
+            | Self::Automatic
+            | Self::Assistant
+            | Self::JobUpdate
+            | Self::Api => None,
         }
     }
 
@@ -74,6 +80,7 @@ impl Purpose {
             Self::Notice { .. } => "notice",
             Self::Reply { .. } => "reply",
             Self::Automatic => "automatic",
+            Self::Assistant => "assistant",
             Self::JobUpdate => "job_update",
             Self::Api => "api",
         }

@@ -2,11 +2,13 @@
 //!
 //! `baton-settings` reads them from a file; this is the form in which they are stored and used.
 
+mod assistant;
 mod services;
 mod sign_in;
 
 use std::collections::BTreeMap;
 
+pub use assistant::{Assistant, ModelApi, Responder};
 use jiff::{SignedDuration, tz::TimeZone};
 use serde::{Deserialize, Serialize};
 pub use services::{ExportFormat, Exports, Messaging, Storage};
@@ -32,6 +34,7 @@ pub struct Settings {
     pub storage: Storage,
     pub exports: Exports,
     pub sign_in: SignIn,
+    pub assistant: Assistant,
     pub email: Mail,
     pub wording: Wording,
     pub api: Api,
@@ -186,6 +189,7 @@ pub struct Channel {
     pub chain: ChainId,
     /// The name of its set of credentials, when it does not use the default set.
     pub credentials: Option<String>,
+    pub first_responder: Responder,
     /// Whether a new case's customer is told that their text arrived.
     pub first_answer: bool,
     /// Whether a customer is told when nobody is on duty.

@@ -60,6 +60,10 @@ impl Function {
             }),
             files: Arc::new(stack.files(config)),
             web: Arc::new(baton_web::WebClient::default()),
+            model: Arc::new(baton_model::Models {
+                http: Arc::new(baton_web::WebClient::default()),
+                secrets: secrets.clone(),
+            }),
             secrets,
             public_url: stack.public_url.clone(),
         };

@@ -1,0 +1,273 @@
+//! An app's user talks with the model. Each turn is a run.
+
+use baton_core::{
+    assistant::Workflow,
+    id::{ConversationId, OrgId, RunId},
+};
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+
+use super::Run;
+use crate::{
+    App, Once, Rejection, Result,
+    change::Change,
+    db::{Lifetime, Listing, Page, Record},
+    ports::{IndexKey, Key, Range, Table, Turn},
+    secret,
+};
+
+const MESSAGE_PREFIX: &str = "message#";
+const MOST_MESSAGES: usize = 200;
+/// How many of the latest the model is shown.
+const REMEMBERED: usize = 40;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Conversation {
+    org: OrgId,
+    pub id: ConversationId,
+    /// The app's own name for them.
+    pub user: String,
+    pub title: Option<String>,
+    /// The turn in progress.
+    pub active: Option<RunId>,
+    messages: usize,
+    pub created_at: Timestamp,
+    pub updated_at: Timestamp,
+}
+
+fn conversation_key(org: &OrgId, id: &ConversationId) -> Key {
+    Key::state(format!("conversation#{org}#{id}"), "conversation")
+}
+
+fn conversations_of(org: &OrgId, user: &str) -> Listing {
+    Listing::new(&format!("conversations_{:.32}", secret::hash(user)), org)
+}
+
+impl Record for Conversation {
+    const KIND: &'static str = "conversation";
+
+    fn key(&self) -> Key {
+        conversation_key(&self.org, &self.id)
+    }
+
+    fn lifetime(&self) -> Lifetime {
+        Lifetime::RetainedFrom(self.updated_at)
+    }
+
+    fn listed(&self) -> Option<IndexKey> {
+        Some(conversations_of(&self.org, &self.user).place(self.created_at, &self.key()))
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ChatMessage {
+    org: OrgId,
+    conversation: ConversationId,
+    number: usize,
+    /// The turn that a user's message began. The model's have none.
+    pub run: Option<RunId>,
+    pub text: String,
+    pub at: Timestamp,
+}
+
+impl Record for ChatMessage {
+    const KIND: &'static str = "chat_message";
+
+    fn key(&self) -> Key {
+        Key {
+            sk: format!("{MESSAGE_PREFIX}{:06}", self.number),
+            ..conversation_key(&self.org, &self.conversation)
+        }
+    }
+
+    fn lifetime(&self) -> Lifetime {
+        Lifetime::RetainedFrom(self.at)
+    }
+}
+
+impl Change<'_> {
+    /// Adds a message, if there is one. `run` is the turn that it begins.
+    fn append(
+        &mut self,
+        mut conversation: Conversation,
+        run: Option<RunId>,
+        text: Option<&str>,
+    ) -> Result<()> {
+        if let Some(text) = text {
+            let (org, id, number) =
+                (self.org.clone(), conversation.id.clone(), conversation.messages);
+            self.tx.put(&ChatMessage {
+                org,
+                conversation: id,
+                number,
+                run: run.clone(),
+                text: text.to_owned(),
+                at: self.tx.now,
+            })?;
+            conversation.messages += 1;
+        }
+        self.tx.put(&Conversation { active: run, updated_at: self.tx.now, ..conversation })
+    }
+
+    pub(super) async fn end_turn(
+        &mut self,
+        id: &ConversationId,
+        answer: Option<&str>,
+    ) -> Result<()> {
+        let conversation = self.tx.get(&conversation_key(&self.org, id)).await?;
+        conversation.map_or(Ok(()), |conversation| self.append(conversation, None, answer))
+    }
+}
+
+impl App {
+    pub async fn create_conversation(
+        &self,
+        org: &OrgId,
+        user: &str,
+        title: Option<&str>,
+        once: &Once,
+    ) -> Result<Conversation> {
+        let create = || async {
+            let mut change = self.change(org).await?;
+            if let Some(id) = change.created_before(once).await? {
+                return self.conversation(org, &ConversationId::new(id)).await;
+            }
+            change.new_run(Workflow::Conversation)?;
+            let (now, user, title) = (change.tx.now, user.to_owned(), title.map(str::to_owned));
+            let id = ConversationId::generate(now, change.tx.random());
+            let conversation = Conversation {
+                org: org.clone(),
+                id,
+                user,
+                title,
+                active: None,
+                messages: 0,
+                created_at: now,
+                updated_at: now,
+            };
+            change.tx.put(&conversation)?;
+            change.commit_once(once, conversation.id.as_str()).await.map(|()| conversation)
+        };
+        self.db.retrying(create).await
+    }
+
+    pub async fn conversation(&self, org: &OrgId, id: &ConversationId) -> Result<Conversation> {
+        Ok(self
+            .db
+            .get(&conversation_key(org, id))
+            .await?
+            .ok_or(Rejection::NotFound("conversation"))?)
+    }
+
+    /// Newest first.
+    pub async fn conversations(
+        &self,
+        org: &OrgId,
+        user: &str,
+        cursor: Option<&str>,
+        limit: usize,
+    ) -> Result<Page<Conversation>> {
+        self.db.list(conversations_of(org, user).page(cursor, limit)).await
+    }
+
+    /// Oldest first.
+    pub async fn chat_messages(
+        &self,
+        org: &OrgId,
+        id: &ConversationId,
+    ) -> Result<Vec<ChatMessage>> {
+        self.db
+            .query(
+                Range::new(Table::State, conversation_key(org, id).pk, usize::MAX)
+                    .prefixed(MESSAGE_PREFIX),
+            )
+            .await
+    }
+
+    pub(super) async fn recent_turns(
+        &self,
+        org: &OrgId,
+        id: &ConversationId,
+    ) -> Result<Result<Vec<Turn>, String>> {
+        let messages = self.chat_messages(org, id).await?;
+        let recent = messages
+            .iter()
+            .skip(messages.len().saturating_sub(REMEMBERED))
+            .skip_while(|message| message.run.is_none());
+        let turn = |message: &ChatMessage| match message.run {
+            Some(_) => Turn::User { text: message.text.clone(), picture: None },
+            None => Turn::Model(message.text.clone()),
+        };
+        let turns: Vec<Turn> = recent.map(turn).collect();
+        Ok(if turns.is_empty() {
+            Err("the conversation has been deleted".to_owned())
+        } else {
+            Ok(turns)
+        })
+    }
+
+    /// Begins a turn, unless one is in progress.
+    pub async fn post_to_conversation(
+        &self,
+        org: &OrgId,
+        id: &ConversationId,
+        text: &str,
+        once: &Once,
+    ) -> Result<Run> {
+        let post = || async {
+            let mut change = self.change(org).await?;
+            if let Some(id) = change.created_before(once).await? {
+                return self.run(org, &RunId::new(id)).await;
+            }
+            let conversation: Conversation = change
+                .tx
+                .get(&conversation_key(org, id))
+                .await?
+                .ok_or(Rejection::NotFound("conversation"))?;
+            if let Some(active) = conversation.active {
+                return Err(Rejection::TurnInProgress(active).into());
+            } else if conversation.messages >= MOST_MESSAGES {
+                return Err(
+                    Rejection::TooMany("messages in one conversation", MOST_MESSAGES).into()
+                );
+            }
+            let mut run = change.new_run(Workflow::Conversation)?;
+            run.conversation = Some(id.clone());
+            change.tx.put(&run)?;
+            change.append(conversation, Some(run.id.clone()), Some(text))?;
+            change.commit_once(once, run.id.as_str()).await.map(|()| run)
+        };
+        self.db.retrying(post).await
+    }
+
+    /// Its messages and their runs go first, so that a failure half way can be mended by asking again.
+    pub async fn delete_conversation(&self, org: &OrgId, id: &ConversationId) -> Result<()> {
+        let delete = || async {
+            loop {
+                let mut change = self.change(org).await?;
+                let conversation: Conversation = change
+                    .tx
+                    .get(&conversation_key(org, id))
+                    .await?
+                    .ok_or(Rejection::NotFound("conversation"))?;
+                let range =
+                    Range::new(Table::State, conversation.key().pk, 40).prefixed(MESSAGE_PREFIX);
+                let messages: Vec<ChatMessage> = self.db.query(range).await?;
+                for message in &messages {
+                    change.tx.delete(message.key());
+                    message
+                        .run
+                        .iter()
+                        .for_each(|run| change.tx.delete(super::runs::run_key(org, run)));
+                }
+                if messages.is_empty() {
+                    change.tx.delete(conversation.key());
+                    return change.commit().await;
+                }
+                change.tx.put(&Conversation { active: None, ..conversation })?;
+                change.commit().await?;
+            }
+        };
+        self.db.retrying(delete).await
+    }
+}

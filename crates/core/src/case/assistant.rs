@@ -1,0 +1,149 @@
+//! The assistant answers first. The case's own timer watches it, so a model or a worker that never
+//! comes back still ends in the chain.
+
+use jiff::{SignedDuration, Timestamp};
+use serde::{Deserialize, Serialize};
+
+use super::{Case, Decision, Effect, State};
+use crate::{
+    address::Address,
+    history::Action,
+    settings::Responder,
+    time::{after, seconds},
+};
+
+/// A second short of the 20 that are promised, so that the alert is out by then.
+pub const LONGEST_TURN: SignedDuration = seconds(19);
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "phase", rename_all = "snake_case")]
+pub(super) enum Assisting {
+    /// The model has been asked.
+    Thinking {
+        deadline: Timestamp,
+    },
+    Idle {
+        close_at: Timestamp,
+    },
+    /// Someone who is no operator has replied, so the customer's next text goes to the chain.
+    Silenced {
+        close_at: Timestamp,
+    },
+}
+
+impl Assisting {
+    pub(super) fn timer(&self) -> Timestamp {
+        match *self {
+            Self::Thinking { deadline: at }
+            | Self::Idle { close_at: at }
+            | Self::Silenced { close_at: at } => at,
+        }
+    }
+}
+
+impl Case {
+    /// When the model's answer must be in, if the case is waiting for one.
+    pub fn assistant_deadline(&self) -> Option<Timestamp> {
+        match self.state {
+            State::Assistant(Assisting::Thinking { deadline }) => Some(deadline),
+            _ => None,
+        }
+    }
+
+    /// Whether an answer that the assistant gave may still be sent.
+    pub fn lets_assistant_speak(&self) -> bool {
+        self.first_take.is_none() && self.closed_at().is_none() && self.transcript.has_answers()
+    }
+
+    /// The customer's texts and the assistant's answers, in order. True marks the customer's.
+    pub fn dialogue(&self) -> Vec<(bool, String)> {
+        self.transcript.dialogue()
+    }
+}
+
+impl Decision<'_> {
+    /// Whether the text that has just come is the assistant's to deal with.
+    pub(super) fn is_for_assistant(&self) -> bool {
+        let answers_first = self.settings.assistant.enabled
+            && self.channel().is_some_and(|it| it.first_responder == Responder::Assistant)
+            && self.case.is_conversation()
+            && self.case.about.customer.as_ref().is_some_and(Address::can_be_answered);
+        matches!(self.case.state, State::Assistant(_)) || (self.case.is_new() && answers_first)
+    }
+
+    pub(super) fn assist(&mut self, needs_a_person: Option<&str>, wants_answer: bool) {
+        match (needs_a_person, &self.case.state) {
+            (Some(reason), _) => self.hand_over(reason),
+            // It is answered with any others when this turn ends.
+            (None, State::Assistant(Assisting::Thinking { .. })) => {}
+            (None, State::Assistant(_)) if !wants_answer => {}
+            (None, State::Assistant(Assisting::Silenced { .. })) => {
+                self.hand_over("a person has been answering")
+            }
+            (None, _) => self.ask_assistant(),
+        }
+    }
+
+    fn ask_assistant(&mut self) {
+        if self.case.transcript.answers() >= self.settings.assistant.max_turns as usize {
+            return self.hand_over("the assistant has had its turns");
+        }
+        self.case.state =
+            State::Assistant(Assisting::Thinking { deadline: after(self.now, LONGEST_TURN) });
+        self.record(Action::Assisting, None, "the assistant answers first");
+        self.effects.push(Effect::AskAssistant);
+    }
+
+    fn idle_until(&self) -> Timestamp {
+        after(self.now, self.settings.cases.close_after)
+    }
+
+    pub(super) fn assistant_answered(&mut self, seen: u32, words: String) {
+        if self.case.assistant_deadline().is_none() {
+            return;
+        }
+        self.case.transcript.push_answer(seen, words);
+        self.record(Action::Answered, None, "by the assistant");
+        if self.case.transcript.wants_answer() {
+            self.ask_assistant();
+        } else {
+            self.case.state = State::Assistant(Assisting::Idle { close_at: self.idle_until() });
+        }
+    }
+
+    pub(super) fn assistant_gave_up(&mut self, reason: &str) {
+        if self.case.assistant_deadline().is_some() {
+            self.hand_over(reason);
+        }
+    }
+
+    pub(super) fn assistant_unheard(&mut self, reason: &str) {
+        let was_speaking = self.case.transcript.has_answers();
+        self.case.transcript.withdraw_answer();
+        match self.case.state {
+            State::Assistant(_) if was_speaking => {
+                self.hand_over(&format!("the assistant's answer did not arrive: {reason}"))
+            }
+            _ if was_speaking => self.customer_is_waiting(),
+            _ => {}
+        }
+    }
+
+    pub(super) fn silence_assistant(&mut self) {
+        if let State::Assistant(_) = self.case.state {
+            self.case.state = State::Assistant(Assisting::Silenced { close_at: self.idle_until() });
+        }
+    }
+
+    pub(super) fn assistant_timed_out(&mut self) {
+        match self.case.assistant_deadline() {
+            Some(_) => self.hand_over("the model was too slow"),
+            None => self.close(None, "idle"),
+        }
+    }
+
+    pub(super) fn hand_over(&mut self, reason: &str) {
+        self.record(Action::HandedOver, None, reason);
+        self.begin_chain();
+    }
+}
