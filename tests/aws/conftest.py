@@ -1,15 +1,19 @@
 """One deployment serves the whole run. A new story asks for `stack` and some phones."""
 
+import itertools
 import json
 
 import pytest
 from rig import TOOLS, iam, local, privacy
+from rig.browser import Browser
+from rig.model import serving
 from rig.phones import PRIMARY, SECONDARY, Phone, Simulator
 from rig.project import Project
 from rig.recorder import recording
 from rig.stack import Stack
 
 CUSTOMERS = (f"+120255501{number}" for number in range(10, 50))
+OWNERS = (f"owner-{number}@example.com" for number in itertools.count(1))
 
 
 @pytest.fixture(scope="session")
@@ -26,7 +30,13 @@ def simulator(project):
 
 
 @pytest.fixture(scope="session")
-def deployment(project, simulator, tmp_path_factory):
+def model():
+    with serving() as model:
+        yield model
+
+
+@pytest.fixture(scope="session")
+def deployment(project, simulator, model, tmp_path_factory):
     folder, port = tmp_path_factory.mktemp("ministack"), local.free_port()
     with recording(f"http://127.0.0.1:{port}") as recorder:
         # MiniStack hands its own AWS_ENDPOINT_URL to the functions.
@@ -34,7 +44,7 @@ def deployment(project, simulator, tmp_path_factory):
         env |= {"SFTP_ENABLED": "0", "IOT_MTLS_ENABLED": "0"}
         with local.server([TOOLS / "ministack/bin/ministack"], port, env, folder / "ministack.log") as url:
             stack = Stack(project, url, recorder, simulator)
-            stack.deploy()
+            stack.deploy(model.url)
             yield stack
 
 
@@ -59,6 +69,14 @@ def api(stack):
             return json.loads(text) if text else None
 
     return call
+
+
+@pytest.fixture
+def owner(stack):
+    """The browser of a new owner, signed in."""
+    browser = Browser(stack.url)
+    browser.accept(stack.invite(next(OWNERS)))
+    return browser
 
 
 @pytest.fixture

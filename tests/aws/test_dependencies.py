@@ -5,7 +5,7 @@ from rig import ROOT
 
 pytestmark = pytest.mark.cargo
 
-HEAVY = {"reqwest", "askama", "phonenumber", "cedar-policy"}
+HEAVY = {"reqwest", "askama", "phonenumber", "cedar-policy", "argon2", "jsonwebtoken", "zxcvbn"}
 
 
 def dependencies(package):
@@ -20,4 +20,4 @@ def test_the_functions_that_twilio_calls_stay_small(package):
 
 
 def test_a_heavy_dependency_would_be_seen():
-    assert "reqwest" in dependencies("baton-worker")
+    assert dependencies("baton-cli") >= HEAVY

@@ -15,7 +15,10 @@ def test_deploying_prints_the_url_for_twilio_with_retries_on(stack):
 def test_deploying_again_keeps_the_credentials_and_stores_new_settings(stack):
     secret = stack.aws("secretsmanager").get_secret_value(SecretId=stack.output("SecretId"))
     assert json.loads(secret["SecretString"]) == CREDENTIALS
-    assert local.fetch_json(f"{stack.url}/health") == {"status": "ok", "channels": ["sms", "hurried"]}
+    assert local.fetch_json(f"{stack.url}/health") == {
+        "status": "ok",
+        "channels": ["sms", "hurried", "assisted"],
+    }
 
 
 def test_the_stage_keeps_its_parameters_from_samconfig(stack):

@@ -7,10 +7,10 @@ from contextlib import contextmanager
 import pytest
 import sample_events
 from rig import ACCOUNT, ROOT, TOOLS, local
-from rig.project import json_lines
+from rig.browser import PASSWORD
 
 EVENTS = ROOT / "events"
-# Part of each answer, and a line that the function logs on the way.
+# Part of each answer, and words that are logged on the way.
 EXPECTED = {
     "webhook-inbound-text.json": ({"statusCode": 200}, "text accepted"),
     "status-callback.json": ({"statusCode": 204}, "receipt for no known message"),
@@ -18,8 +18,10 @@ EXPECTED = {
     "worker-ses-bounce.json": ({"batchItemFailures": []}, "dynamodb.GetItem"),
     "digest-schedule.json": (0, "dynamodb.GetItem"),
     "worker-schedule.json": ({"batchItemFailures": []}, "swept"),
+    "api-console.json": ({"statusCode": 200}, "status: success"),
+    "api-sign-in.json": ({"statusCode": 401}, "dynamodb.GetItem"),
     "api-health.json": (
-        {"statusCode": 200, "body": '{"status":"ok","channels":["sms","hurried"]}'},
+        {"statusCode": 200, "body": '{"status":"ok","channels":["sms","hurried","assisted"]}'},
         "dynamodb.Query",
     ),
 }
@@ -69,7 +71,7 @@ def test_each_sample_is_answered(emulator, tmp_path, name):
         assert part == expected, answer
 
         def is_logged():
-            return any(logged in it.values() for it in json_lines((tmp_path / "function.log").open()))
+            return logged in (tmp_path / "function.log").read_text()
 
         local.eventually(is_logged, f"the log to say {logged!r}", seconds=5)
 
@@ -92,6 +94,22 @@ def test_only_the_bad_record_of_a_batch_goes_back_to_the_queue(emulator):
     with emulator("worker") as invoke:
         answer = invoke({"Records": [good, good | {"messageId": "bad", "body": "not a wake"}]})
     assert answer == {"batchItemFailures": [{"itemIdentifier": "bad"}]}
+
+
+def test_cookies_arrive_in_a_list_of_their_own(emulator, owner):
+    """As on AWS. MiniStack leaves them in a header. The samples' URL is HTTPS, so they are prefixed."""
+
+    def request(method, path, **more):
+        event = sample("api-sign-in.json") | {"rawPath": path, "body": None} | more
+        event["requestContext"]["http"] |= {"method": method, "path": path}
+        return event
+
+    with emulator("api") as invoke:
+        login = {"email": owner.call("GET", "/auth/me")["email"], "password": PASSWORD}
+        cookies = invoke(request("POST", "/auth/login", body=json.dumps(login)))["cookies"]
+        assert [it.startswith("__Host-baton_") and "; Secure" in it for it in cookies] == [True] * 3
+        me = invoke(request("GET", "/auth/me", cookies=[it.partition(";")[0] for it in cookies]))
+        assert json.loads(me["body"])["email"] == login["email"]
 
 
 def test_a_role_that_api_gateway_verified_has_the_scope_in_the_settings(emulator):

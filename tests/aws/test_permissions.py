@@ -43,6 +43,19 @@ def test_a_call_on_the_wrong_table_is_caught(busy_stack):
     assert iam.refused(calls, busy_stack.policies) == {expected}
 
 
+def test_only_the_functions_that_need_to_may_change_secrets_and_files(stack):
+    def allowed(action, resource):
+        return {name for name, it in stack.policies.items() if iam.allows(it, action, resource)}
+
+    bucket = f"arn:aws:s3:::{stack.output('MediaBucket')}"
+    directory = iam.arn("dynamodb", f"table/{stack.output('DirectoryTable')}")
+    assert allowed("secretsmanager:PutSecretValue", stack.output("SecretId")) == {"api"}
+    assert allowed("dynamodb:PutItem", directory) == {"api", "worker"}
+    assert allowed("s3:DeleteObject", f"{bucket}/any") == {"worker"}
+    # No call shows that this is needed: without it, S3 answers 403 for a missing file.
+    assert allowed("s3:ListBucket", bucket) == allowed("s3:GetObject", f"{bucket}/any") == {"api", "worker"}
+
+
 def test_each_function_may_write_its_logs(stack):
     for function, statements in stack.policies.items():
         stream = iam.arn("logs", f"log-group:{stack.resource(f'{function.title()}Logs')}:log-stream:any")

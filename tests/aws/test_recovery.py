@@ -112,8 +112,10 @@ def test_an_organization_moves_to_a_stack_and_back_with_its_picture(deployment, 
         baton("restore", tmp_path / "back.jsonl", *second)
 
         def records(name):
+            """Without the one in which a restore notes its time."""
             lines = map(json.loads, (tmp_path / name).read_text().splitlines()[1:-1])
-            return sorted(json.dumps(it, sort_keys=True) for it in lines)
+            kept = (it for it in lines if it.get("item", {}).get("kind") != "catch_up")
+            return sorted(json.dumps(it, sort_keys=True) for it in kept)
 
         assert records("back.jsonl") == records("out.jsonl")
         with serve(second) as url:

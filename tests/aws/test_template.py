@@ -53,6 +53,11 @@ def test_the_worker_has_the_settings_that_no_emulator_would_miss(queue, event):
     assert trigger["FunctionResponseTypes"] == ["ReportBatchItemFailures"]
 
 
+def test_slow_work_leaves_most_of_a_new_accounts_ten_functions_free():
+    events = template.read()["Resources"]["WorkerFunction"]["Properties"]["Events"]
+    assert events["SlowWakes"]["Properties"]["ScalingConfig"]["MaximumConcurrency"] < 5
+
+
 def test_deleting_the_stack_keeps_the_data():
     resources = template.read()["Resources"]
     for name in ("StateTable", "DirectoryTable", "MediaBucket"):

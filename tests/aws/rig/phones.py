@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from rig.local import eventually, fetch_json
 
 # As in baton.toml.
-LINE, HURRIED_LINE = "+12025550199", "+12025550198"
+LINE, HURRIED_LINE, ASSISTED_LINE = "+12025550199", "+12025550198", "+12025550197"
 PRIMARY, SECONDARY = "+12025550101", "+12025550102"
 
 

@@ -3,6 +3,8 @@
 import functools
 import json
 import re
+import time
+import tomllib
 
 import sample_events
 
@@ -18,8 +20,9 @@ class Stack:
     def __init__(self, project, aws_url, recorder, simulator):
         self.project, self.aws_url, self.recorder, self.simulator = project, aws_url, recorder, simulator
         self.aws = functools.cache(lambda service: local.client(service, aws_url))
+        self.settings = project.folder / "baton.toml"
 
-    def deploy(self):
+    def deploy(self, model_url):
         """Twice, since MiniStack's URL for the API holds its id. Only the first has credentials."""
         parameters = {
             "TwilioApiBaseUrl": self.simulator.url,
@@ -30,7 +33,9 @@ class Stack:
         deploy = functools.partial(self.project.deploy, self.aws_url)
         self.first_output = output_of(deploy(ROOT / "events/baton.toml", parameters, **CREDENTIALS))
         self.url = f"{self.aws_url}/_aws/execute-api/{self.resource('HttpApi')}/$default"
-        output = output_of(deploy(ROOT / "tests/aws/baton.toml", parameters | {"PublicUrl": self.url}))
+        settings = (ROOT / "tests/aws/baton.toml").read_text()
+        self.settings.write_text(settings.replace("http://127.0.0.1:9/v1", model_url))
+        output = output_of(deploy(self.settings, parameters | {"PublicUrl": self.url}))
 
         for line, webhook in re.findall(r"^  (\+\d+)  (http\S+)$", output, re.MULTILINE):
             self.simulator.connect(line, webhook)
@@ -42,11 +47,16 @@ class Stack:
 
     def watch(self, function):
         """Has the function name itself to the recorder, and returns its role's statements."""
-        name = {"FunctionName": self.resource(f"{function.title()}Function")}
-        configuration = self.aws("lambda").get_function_configuration(**name)
-        variables = configuration["Environment"]["Variables"] | {"AWS_SDK_UA_APP_ID": function}
-        self.aws("lambda").update_function_configuration(**name, Environment={"Variables": variables})
-        return iam.statements_of(self.aws("iam"), configuration["Role"].rpartition("/")[2])
+        role = self.set_variables(function, AWS_SDK_UA_APP_ID=function)["Role"]
+        return iam.statements_of(self.aws("iam"), role.rpartition("/")[2])
+
+    def restart(self, function):
+        self.set_variables(function, RESTARTED_AT=str(time.time()))
+
+    def set_variables(self, function, **more):
+        functions, name = self.aws("lambda"), {"FunctionName": self.resource(f"{function.title()}Function")}
+        variables = functions.get_function_configuration(**name)["Environment"]["Variables"] | more
+        return functions.update_function_configuration(**name, Environment={"Variables": variables})
 
     def resource(self, logical_id):
         resources = self.aws("cloudformation").describe_stack_resources(StackName=NAME)["StackResources"]
@@ -56,9 +66,19 @@ class Stack:
         (stack,) = self.aws("cloudformation").describe_stacks(StackName=NAME)["Stacks"]
         return next(it["OutputValue"] for it in stack["Outputs"] if it["OutputKey"] == key)
 
+    def run(self, *arguments):
+        return self.project.run([self.project.baton, *arguments, "--stack", NAME], self.aws_url)
+
     def baton(self, *arguments):
-        command = [self.project.baton, *arguments, "--stack", NAME]
-        return output_of(self.project.run(command, self.aws_url))
+        return output_of(self.run(*arguments))
+
+    def invite(self, address, *flags):
+        """Returns the link."""
+        self.aws("ses").verify_email_identity(EmailAddress=address)
+        return self.baton("user", "invite", address, *flags).strip()
+
+    def stored_settings(self):
+        return tomllib.loads(self.baton("config", "pull"))
 
     def case(self, code):
         return json.loads(self.baton("case", "show", code, "--json"))
