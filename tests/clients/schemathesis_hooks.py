@@ -16,16 +16,23 @@ OWN_KEY_ID = KEY.split("_")[1]
 NAMES_A_PLACE = re.compile(r"url|uri|host|server|endpoint|issuer", re.IGNORECASE)
 TIME = ["2026-01-31T15:00:00Z"]
 REAL = {
+    "action": ["read", "write", "manage"],
     "arrival_at": TIME,
     "at": TIME,
     "chain": ["dispatch"],
     "channel_id": ["sms"],
     "direction": ["in", "out"],
+    "email": ["member@example.com"],
+    "object": ["channel:sms"],
     "operator": ["primary", "secondary"],
     "phone": ["+12025550150", "+12025550151"],
+    "relation": ["viewer", "editor"],
+    "resource": ["case", "channel:sms"],
+    "role": ["admin", "member"],
     "scheduled_at": TIME,
     "scope": ["read", "write"],
     "status": ["dispatched", "in_progress", "completed"],
+    "subject": ["group:drivers#member"],
     "to_identifier": ["+12025550150", "+12025550151"],
 }
 

@@ -17,8 +17,13 @@ MUST_SUCCEED = {
     "GET /v1/messages/{id}",
     "GET /v1/webhooks/{id}/deliveries",
     "PATCH /v1/jobs/{id}",
+    "POST /v1/accesses",
+    "POST /v1/assistant/conversations",
+    "POST /v1/invitations",
     "POST /v1/jobs",
     "POST /v1/messages",
+    "POST /v1/permissions/check",
+    "PUT /v1/settings",
 }
 
 
@@ -33,7 +38,8 @@ def fill(baton, receiver):
         baton.call("POST", f"/v1/jobs/{job['id']}/waypoints", {"latitude": 38.9, "longitude": -77.03})
 
 
-def test_no_request_gets_a_5xx_or_an_answer_outside_the_spec(baton, receiver, tmp_path):
+def test_no_request_gets_a_5xx_or_an_answer_outside_the_spec(serve, receiver, tmp_path):
+    baton = serve(f'[assistant]\nbase_url = "{receiver.url}"\nmodel = "any"\n')
     fill(baton, receiver)
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{baton.url}/openapi.json"]
     command += ["--header", f"X-API-Key: {baton.key}", "--checks", ",".join(CHECKS)]
