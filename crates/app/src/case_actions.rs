@@ -1,4 +1,4 @@
-//! What apps can do to cases.
+//! What apps and signed-in users can do to cases.
 
 use baton_core::{
     case::{Case, Event, Said, Subject},
@@ -15,10 +15,12 @@ impl App {
         org: &OrgId,
         id: &CaseId,
         event: &Event,
+        user: Option<&str>,
         once: &Once,
     ) -> Result<Case> {
         let act = || async {
             let mut change = self.change(org).await?;
+            change.user = user;
             let mut case = change.case(id).await?.ok_or(Rejection::NotFound("case"))?;
             if change.created_before(once).await?.is_some() {
                 return Ok(case);

@@ -128,7 +128,12 @@ impl Change<'_> {
         let roster = self.roster_for(case, &event).await?;
         let is_done = matches!(event, Event::Close { by: Some(_) });
         let before = case.clone();
-        let context = Context { settings: &self.settings, roster: &roster, now: self.tx.now };
+        let context = Context {
+            settings: &self.settings,
+            roster: &roster,
+            user: self.user,
+            now: self.tx.now,
+        };
         let effects = match case.handle(event, context) {
             Ok(effects) => effects,
             Err(refusal) => return Ok(Err(refusal)),

@@ -63,6 +63,8 @@ pub(crate) struct Change<'a> {
     pub(crate) tx: Tx,
     pub(crate) settings: Arc<Settings>,
     pub(crate) org: OrgId,
+    /// The signed-in user who asked for it, for the history.
+    pub(crate) user: Option<&'a str>,
     history: BTreeMap<CaseId, HistoryPage>,
     pub(crate) events: Vec<Event>,
 }
@@ -76,6 +78,7 @@ impl App {
             tx,
             settings,
             org: org.clone(),
+            user: None,
             history: BTreeMap::new(),
             events: Vec::new(),
         })

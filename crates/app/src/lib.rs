@@ -41,6 +41,7 @@ mod messages;
 pub mod metrics;
 mod opt_outs;
 mod outbox;
+mod personal;
 pub mod ports;
 mod rate_limit;
 mod records;
@@ -70,6 +71,7 @@ pub use idempotency::Once;
 pub use intake::{AttemptRef, Intake};
 pub use jobs::{JobChange, NewJob, OutsideMessage};
 pub use keys::{ApiKey, Caller};
+pub use personal::{CustomerExport, Erased};
 pub use set_aside::SetAside;
 pub use tasks::TaskChange;
 pub use timeline::{CaseFilter, Timeline};
@@ -82,6 +84,7 @@ use crate::{
 };
 
 /// The services that the worker acts through.
+#[derive(Clone)]
 pub struct Outside {
     pub carrier: Arc<dyn Carrier>,
     pub mailer: Arc<dyn Mailer>,

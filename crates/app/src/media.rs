@@ -30,7 +30,7 @@ pub(crate) struct StoredFile {
     delete_at: Timestamp,
 }
 
-fn file_key(name: &str) -> Key {
+pub(crate) fn file_key(name: &str) -> Key {
     Key::state(format!("file#{name}"), "file")
 }
 

@@ -8,7 +8,8 @@ use baton_core::{
     time::{after, from_sort_key, seconds, sort_key},
 };
 use futures_util::future::join_all;
-use jiff::SignedDuration;
+use jiff::{SignedDuration, Timestamp};
+use serde::{Deserialize, Serialize};
 use tracing::Instrument;
 
 use crate::{
@@ -21,7 +22,7 @@ use crate::{
     media::StoredFile,
     metrics::Metric,
     outbox::Overflow,
-    ports::{HttpCall, Index, Item, PortError, Range, Table, Wake, timed},
+    ports::{HttpCall, Index, Item, Key, PortError, Range, Table, Wake, timed},
     roster::PresenceChange,
 };
 
@@ -31,6 +32,20 @@ pub const SWEEP_EVERY: SignedDuration = seconds(60);
 const SWEEP_AHEAD: SignedDuration = seconds(75);
 /// The most that one sweep wakes in each shard. The oldest go first.
 const SWEEP_LIMIT: usize = 2000;
+
+/// When the sweep last ran to its end.
+#[derive(Serialize, Deserialize)]
+struct LastSweep {
+    at: Timestamp,
+}
+
+impl Record for LastSweep {
+    const KIND: &'static str = "last_sweep";
+
+    fn key(&self) -> Key {
+        Key::state(Self::KIND, Self::KIND)
+    }
+}
 
 impl App {
     /// Looks at one record, and does what is due. Safe to repeat, and to run twice at once.
@@ -88,7 +103,13 @@ impl App {
         if let Err(error) = self.ping_heartbeats().await {
             tracing::warn!(%error, "could not ping the heartbeat");
         }
-        Ok(woken)
+        let mut tx = self.db.begin(SignedDuration::ZERO);
+        tx.overwrite(&LastSweep { at: tx.now })?;
+        tx.commit().await.map(|()| woken)
+    }
+
+    pub async fn last_sweep(&self) -> Result<Option<Timestamp>> {
+        Ok(self.db.get::<LastSweep>(&LastSweep { at: Timestamp::MIN }.key()).await?.map(|it| it.at))
     }
 
     /// Tells an outside monitor that the sweep has run. Its silence is the monitor's to report.

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use anyhow::{Context, Result};
 use baton_app::Period;
-use baton_core::named::UnknownName;
+use baton_core::{named::UnknownName, network::is_public};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use jiff::{Timestamp, tz::TimeZone};
 
@@ -51,5 +51,15 @@ impl Between {
             "--since must be before --until"
         );
         Ok(period)
+    }
+}
+
+/// Whether only this machine or its network can reach `url`.
+pub(crate) fn is_local(url: &str) -> bool {
+    match url::Url::parse(url).as_ref().ok().and_then(url::Url::host) {
+        Some(url::Host::Domain(name)) => name == "localhost",
+        Some(url::Host::Ipv4(address)) => !is_public(address.into()),
+        Some(url::Host::Ipv6(address)) => !is_public(address.into()),
+        None => true,
     }
 }

@@ -43,6 +43,8 @@ pub(crate) struct OrgTarget {
 
 pub(crate) struct Deployment {
     pub(crate) app: App,
+    pub(crate) twilio: Arc<Twilio>,
+    pub(crate) folder: Option<DataFolder>,
     pub(crate) aws: Option<Aws>,
 }
 
@@ -77,13 +79,13 @@ impl Environment {
     }
 
     /// Baton on a data folder.
-    pub(crate) fn app(
+    pub(crate) fn open(
         &self,
         folder: &DataFolder,
         store: Arc<dyn Store>,
         queue: Arc<dyn Queue>,
         public_url: &str,
-    ) -> Result<App> {
+    ) -> Deployment {
         let secrets: Arc<dyn Secrets> = Arc::new(folder.secrets(&self.secrets));
         let mailer = PostOffice {
             ses: Arc::new(Ses::on_demand()),
@@ -109,13 +111,17 @@ fn assemble(
     files: Arc<dyn Files>,
     twilio_url: Option<&str>,
     public_url: &str,
-) -> Result<App> {
-    let carrier =
-        Twilio::new(Arc::new(WebClient::default()), mailer.secrets.clone(), twilio_url, public_url);
-    Ok(App::new(
+) -> Deployment {
+    let twilio = Arc::new(Twilio::new(
+        Arc::new(WebClient::default()),
+        mailer.secrets.clone(),
+        twilio_url,
+        public_url,
+    ));
+    let app = App::new(
         db,
         Outside {
-            carrier: Arc::new(carrier),
+            carrier: twilio.clone(),
             model: Arc::new(Models {
                 http: Arc::new(WebClient::default()),
                 secrets: mailer.secrets.clone(),
@@ -126,7 +132,8 @@ fn assemble(
             web: Arc::new(WebClient::default()),
             public_url: public_url.to_owned(),
         },
-    ))
+    );
+    Deployment { app, twilio, folder: None, aws: None }
 }
 
 impl Target {
@@ -147,13 +154,13 @@ impl Target {
 fn open_folder(path: &Path) -> Result<Deployment> {
     let folder = DataFolder::existing(path)?;
     let public_url = folder.public_url().unwrap_or_else(|| DEFAULT_URL.to_owned());
-    let app = Environment::read().app(
+    let deployment = Environment::read().open(
         &folder,
         Arc::new(folder.store()?),
         Arc::new(NoQueue),
         &public_url,
-    )?;
-    Ok(Deployment { app, aws: None })
+    );
+    Ok(Deployment { folder: Some(folder), ..deployment })
 }
 
 async fn open_stack(name: &str) -> Result<Deployment> {
@@ -172,14 +179,14 @@ async fn open_stack(name: &str) -> Result<Deployment> {
         stage,
     };
     let db = baton_host::db(Arc::new(stack.store(&config)), Arc::new(stack.queue(&config)));
-    let app = assemble(
+    let deployment = assemble(
         db,
         mailer,
         Arc::new(stack.files(&config)),
         stack.twilio_api_base_url.as_deref(),
         &stack.public_url,
-    )?;
-    Ok(Deployment { app, aws: Some(Aws { stack, config, secrets }) })
+    );
+    Ok(Deployment { aws: Some(Aws { stack, config, secrets }), ..deployment })
 }
 
 impl OrgTarget {

@@ -4,14 +4,15 @@ mod args;
 mod commands;
 mod deployment;
 mod output;
+mod prompt;
 mod server;
 
 use std::{io, process::ExitCode};
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use commands::{
-    archive, assistant, audit, backup, case, chain, config, customer, demo, digest, dlq, email,
-    key, report, serve, simulator, user,
+    archive, assistant, audit, backup, case, chain, config, connect, customer, demo, digest, dlq,
+    doctor, email, init, key, report, serve, simulator, user,
 };
 use tracing::Level;
 
@@ -21,7 +22,11 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// A business's text line that always reaches a person.
 #[derive(Parser)]
-#[command(name = "baton", version, after_help = "Example:\n  baton demo")]
+#[command(
+    name = "baton",
+    version,
+    after_help = "Example:\n  baton demo\n\nExit codes: 0 for success, 1 for a failure, 2 for a mistake in the command line."
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -30,7 +35,10 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Demo(demo::Args),
+    Init(init::Args),
     Serve(serve::Args),
+    Connect(connect::Args),
+    Doctor(doctor::Args),
     /// Check settings, store them in a deployment, or fetch them from one
     #[command(subcommand)]
     Config(config::Command),
@@ -69,11 +77,38 @@ enum Command {
     #[command(subcommand)]
     Archive(Box<archive::Command>),
     Simulator(simulator::Args),
+    /// Print a script that completes commands and flags in a shell
+    #[command(
+        after_help = "Example:\n  baton completions bash > ~/.local/share/bash-completion/completions/baton"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// A group of commands shows the example of its first.
+fn definition() -> clap::Command {
+    Cli::command().mut_subcommands(|group| {
+        let example = group.get_subcommands().find_map(|first| first.get_after_help().cloned());
+        match example {
+            Some(example) => group.after_help(example),
+            None => group,
+        }
+    })
+}
+
+fn completions(shell: clap_complete::Shell) -> anyhow::Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut definition(), "baton", &mut script);
+    Ok(output::line(String::from_utf8_lossy(&script).trim_end())?)
 }
 
 #[tokio::main]
 async fn main() -> ExitCode {
-    let command = Cli::parse().command;
+    let command = Cli::from_arg_matches(&definition().get_matches())
+        .unwrap_or_else(|error| error.exit())
+        .command;
     match command {
         Command::Serve(_) => baton_host::logging::for_command("serve", Level::INFO),
         _ => baton_host::logging::for_command("cli", Level::WARN),
@@ -81,6 +116,10 @@ async fn main() -> ExitCode {
     let result = match command {
         Command::Demo(args) => args.run().await,
         Command::Serve(args) => args.run().await,
+        Command::Init(args) => args.run(),
+        Command::Connect(args) => args.run().await,
+        Command::Doctor(args) => args.run().await,
+        Command::Completions { shell } => completions(shell),
         Command::Config(command) => command.run().await,
         Command::Case(command) => command.run().await,
         Command::Chain(command) => command.run().await,

@@ -32,7 +32,7 @@ pub(crate) fn claim(data: &Path) -> Result<Claimed> {
 pub(crate) struct Server {
     pub(crate) app: App,
     router: Router,
-    store: SqliteStore,
+    pub(crate) store: SqliteStore,
     worker: Worker,
     _lock: ServeLock,
 }
@@ -48,7 +48,7 @@ impl Server {
         folder.set_public_url(public_url)?;
         let (timers, worker) = baton_local::timers();
         let app =
-            environment.app(&folder, Arc::new(store.clone()), Arc::new(timers), public_url)?;
+            environment.open(&folder, Arc::new(store.clone()), Arc::new(timers), public_url).app;
         let organizations = store_settings(&app, files).await?;
         for settings in &organizations {
             app.catch_up_now(&settings.organization.id).await?;

@@ -37,6 +37,25 @@ pub struct Arrival {
     pub may_be_repeat: bool,
 }
 
+impl Arrival {
+    /// Words, and nothing else.
+    pub fn text(sid: Sid, from: Address, to: Address, body: &str) -> Self {
+        let (media, location, quotes, consent, written_at, may_be_repeat) = Default::default();
+        Self {
+            sid,
+            from,
+            to,
+            body: body.to_owned(),
+            media,
+            location,
+            quotes,
+            consent,
+            written_at,
+            may_be_repeat,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct RemoteMedia {
     pub url: String,
@@ -80,6 +99,15 @@ impl Inbound {
             attachments: Vec::new(),
             case: None,
             outcome: None,
+        }
+    }
+
+    /// Only the fact that it came.
+    pub fn erased(self) -> Self {
+        let arrival = Arrival::text(self.arrival.sid, Address::new("erased"), self.arrival.to, "");
+        Self {
+            outcome: Some("erased".to_owned()),
+            ..Self::new(self.org, self.channel, arrival, self.received_at)
         }
     }
 

@@ -7,6 +7,7 @@ use std::{
 };
 
 use baton_app::ports::SecretValues;
+use baton_core::id::EmailId;
 
 use crate::{FolderFiles, FolderSecrets, SqliteStore};
 
@@ -80,6 +81,19 @@ impl DataFolder {
 
     pub fn store(&self) -> Result<SqliteStore, FolderError> {
         SqliteStore::open(&self.0.join(DATABASE))
+    }
+
+    /// Deletes these emails' files, and rewrites the database without what has been deleted from it.
+    pub fn forget(&self, emails: &[EmailId]) -> Result<(), FolderError> {
+        for path in emails
+            .iter()
+            .map(|id| self.mail().join(format!("{id}.eml")))
+            .filter(|path| path.exists())
+        {
+            fs::remove_file(&path).map_err(|error| FolderError::Io(path, error))?;
+        }
+        let path = self.0.join(DATABASE);
+        crate::sqlite::compact(&path).map_err(|error| FolderError::Database(path, error))
     }
 
     pub fn files(&self) -> FolderFiles {

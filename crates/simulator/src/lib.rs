@@ -10,6 +10,7 @@ mod courier;
 mod mail;
 mod messages;
 mod network;
+mod numbers;
 mod page;
 mod rest;
 

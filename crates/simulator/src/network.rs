@@ -73,6 +73,8 @@ pub(crate) struct Network {
     started_at: Timestamp,
     /// The account's own numbers, and their webhooks.
     pub(crate) lines: BTreeMap<String, String>,
+    /// Their fallback URLs, which are kept and never called.
+    pub(crate) fallbacks: BTreeMap<String, String>,
     pub(crate) phones: BTreeMap<String, Phone>,
     pub(crate) messages: Vec<Message>,
     pub(crate) calls: Vec<Call>,
@@ -103,6 +105,7 @@ impl Network {
             now,
             started_at: now,
             lines,
+            fallbacks: BTreeMap::new(),
             phones,
             messages,
             calls,

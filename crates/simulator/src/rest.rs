@@ -17,11 +17,12 @@ use serde_json::{Value, json};
 use crate::{
     Call, Media, Message, Simulator,
     network::{Fields, Network, Refusal, field},
+    numbers,
 };
 
-const NOT_FOUND: Refusal = Refusal::Error(20404, "The resource was not found");
+pub(crate) const NOT_FOUND: Refusal = Refusal::Error(20404, "The resource was not found");
 
-type Answer = Result<Json<Value>, Refusal>;
+pub(crate) type Answer = Result<Json<Value>, Refusal>;
 
 pub(crate) fn routes(simulator: Simulator) -> Router<Simulator> {
     let account = Router::new()
@@ -31,6 +32,9 @@ pub(crate) fn routes(simulator: Simulator) -> Router<Simulator> {
         .route("/Messages/{sid}/Media/{media}", get(fetch_media))
         .route("/Calls.json", post(create_call))
         .route("/Calls/{sid}", get(fetch_call))
+        .route("/IncomingPhoneNumbers.json", get(numbers::list_numbers))
+        .route("/IncomingPhoneNumbers/{sid}", post(numbers::change_number))
+        .route("/", get(numbers::fetch_account))
         .fallback(|| async { NOT_FOUND })
         .layer(middleware::from_fn_with_state(simulator, authenticate));
     Router::new()
@@ -74,7 +78,10 @@ async fn authenticate(
         pair.as_deref().and_then(|pair| pair.split_once(':')).is_some_and(|(user, password)| {
             (user == config.account_sid || user.starts_with("SK")) && password == config.auth_token
         });
-    if is_valid && field(&path, "account") == Some(&config.account_sid) {
+    if is_valid
+        && field(&path, "account").map(|sid| sid.trim_end_matches(".json"))
+            == Some(&config.account_sid)
+    {
         next.run(request).await
     } else {
         Refusal::Error(20003, "Authenticate").into_response()

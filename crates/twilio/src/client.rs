@@ -30,7 +30,7 @@ const RING_SECONDS: &str = "25";
 type Fields = Vec<(&'static str, String)>;
 
 pub struct Twilio {
-    http: Arc<dyn Http>,
+    pub(crate) http: Arc<dyn Http>,
     secrets: Arc<dyn Secrets>,
     base_url: String,
     public_url: String,
@@ -39,7 +39,7 @@ pub struct Twilio {
 /// A message or a call, or Twilio's error body.
 #[derive(Default, Deserialize)]
 #[serde(default)]
-struct Resource {
+pub(crate) struct Resource {
     sid: Option<Sid>,
     status: serde_json::Value,
     from: Option<Address>,
@@ -47,7 +47,7 @@ struct Resource {
     num_media: Option<String>,
     direction: Option<String>,
     date_created: Option<String>,
-    error_code: Option<u32>,
+    pub(crate) error_code: Option<u32>,
     code: Option<u32>,
 }
 
@@ -57,7 +57,7 @@ impl Resource {
         known.unwrap_or(Outcome::Accepted)
     }
 
-    fn created_at(&self) -> Option<Timestamp> {
+    pub(crate) fn created_at(&self) -> Option<Timestamp> {
         DateTimeParser::new().parse_timestamp(self.date_created.as_deref()?).ok()
     }
 
@@ -87,8 +87,8 @@ impl Resource {
 }
 
 #[derive(Deserialize)]
-struct MessagePage {
-    messages: Vec<Resource>,
+pub(crate) struct MessagePage {
+    pub(crate) messages: Vec<Resource>,
     next_page_uri: Option<String>,
 }
 
@@ -104,11 +104,16 @@ impl Twilio {
         Self { http, secrets, base_url: base_url.to_owned(), public_url: public_url.to_owned() }
     }
 
+    /// Whether `TWILIO_API_BASE_URL` names something other than Twilio, such as the simulator.
+    pub fn is_stand_in(&self) -> bool {
+        self.base_url != API
+    }
+
     async fn find_credentials(&self, channel: &Channel) -> Result<Option<Credentials>, PortError> {
         Ok(Credentials::find(&*self.secrets.load().await?, channel.credentials.as_deref()))
     }
 
-    async fn credentials(&self, channel: &Channel) -> Result<Credentials, PortError> {
+    pub(crate) async fn credentials(&self, channel: &Channel) -> Result<Credentials, PortError> {
         let found = self.find_credentials(channel).await?;
         found.ok_or_else(|| PortError::new("call Twilio", "the channel has no credentials"))
     }
@@ -141,14 +146,24 @@ impl Twilio {
         timed(call, self.http.call(request)).await
     }
 
-    async fn get<T: DeserializeOwned>(
+    pub(crate) async fn get<T: DeserializeOwned>(
         &self,
         call: &'static str,
         credentials: &Credentials,
         path: &str,
     ) -> Result<T, PortError> {
+        self.json(call, credentials, path, None).await
+    }
+
+    pub(crate) async fn json<T: DeserializeOwned>(
+        &self,
+        call: &'static str,
+        credentials: &Credentials,
+        path: &str,
+        fields: Option<&Fields>,
+    ) -> Result<T, PortError> {
         let response = self
-            .request(call, credentials, path, None)
+            .request(call, credentials, path, fields)
             .await
             .map_err(|error| PortError::new(call, error))?;
         if !response.status().is_success() {
@@ -222,11 +237,11 @@ impl Twilio {
     }
 }
 
-fn account_path(credentials: &Credentials) -> String {
+pub(crate) fn account_path(credentials: &Credentials) -> String {
     format!("/2010-04-01/Accounts/{}", credentials.account)
 }
 
-fn encode(fields: &Fields) -> String {
+pub(crate) fn encode(fields: &Fields) -> String {
     form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish()
 }
 

@@ -47,6 +47,11 @@ impl Credentials {
         tokens.any(|token| signature::verify(token.expose_secret(), url, form.fields(), signature))
     }
 
+    /// The signature of an empty form for this URL.
+    pub(crate) fn sign(&self, url: &str) -> String {
+        signature::sign(self.token.expose_secret(), url, &[])
+    }
+
     pub(crate) fn authorization(&self) -> String {
         let (user, password) = match &self.api_key {
             Some((key, secret)) => (key.expose_secret(), secret.expose_secret()),

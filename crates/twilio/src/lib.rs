@@ -2,6 +2,7 @@
 //!
 //! The REST client speaks through the HTTP port, so this crate links no HTTP client.
 
+mod account;
 mod client;
 mod credentials;
 mod download;
@@ -10,6 +11,7 @@ pub mod signature;
 mod status;
 pub mod twiml;
 
+pub use account::{Account, Difference, Number};
 pub use client::Twilio;
 pub use credentials::Credentials;
 pub use form::{Form, FormError};

@@ -99,7 +99,18 @@ async fn get_case(call: Call, Ids([id]): Ids, paging: Paging) -> Answer<CaseDeta
 
 async fn act(call: &Call, id: &str, event: Event, once: &Once) -> Answer<CaseView> {
     let case = find(call, Action::Write, id).await?;
-    Ok(Json(CaseView::from(&call.app.act_on_case(&call.org, &case.about.id, &event, once).await?)))
+    Ok(Json(CaseView::from(
+        &call
+            .app
+            .act_on_case(
+                &call.org,
+                &case.about.id,
+                &event,
+                call.user().map(|_| call.by.as_str()),
+                once,
+            )
+            .await?,
+    )))
 }
 
 #[derive(Deserialize, ToSchema)]

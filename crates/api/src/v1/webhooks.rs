@@ -49,9 +49,14 @@ async fn create_webhook(
         Vec::from_iter(kinds.collect::<Result<std::collections::BTreeSet<EventKind>, _>>()?);
     let endpoint =
         call.app.add_endpoint(&call.org, &fields::url("url", &new.url)?, &kinds, &once).await?;
+    // The rest of a URL may be a secret.
+    let host = url::Url::parse(&endpoint.url)
+        .ok()
+        .and_then(|url| url.host_str().map(str::to_owned))
+        .unwrap_or_default();
     logged(
         StatusCode::CREATED,
-        format!("Added the webhook {}", endpoint.id),
+        format!("Added the webhook {} to {host}", endpoint.id),
         Json(EndpointView::from(&endpoint).with_secret(endpoint.secret)),
     )
 }

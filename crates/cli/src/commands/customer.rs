@@ -1,15 +1,19 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
+use baton_app::Erased;
 use baton_contacts::Contacts;
+use baton_core::{address::Address, settings::Settings};
+use baton_settings::phone;
 
-use crate::{deployment::OrgTarget, output};
+use crate::{deployment::OrgTarget, output, prompt::Consent};
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
     /// Take customers' names from a CSV or vCard file
     #[command(after_help = "Example:\n  baton customer import contacts.vcf")]
     Import {
+        /// The file of contacts
         file: PathBuf,
         /// The file's encoding, if it is not Unicode or Windows-1252
         #[arg(long, value_name = "NAME")]
@@ -20,11 +24,72 @@ pub(crate) enum Command {
         #[command(flatten)]
         target: OrgTarget,
     },
+    /// Print all that is stored about one person, as JSON
+    #[command(after_help = "Example:\n  baton customer export 202-555-0150 > customer.json")]
+    Export {
+        /// Their number, written in any usual way
+        phone: String,
+        /// Print JSON, which it always does
+        #[arg(long, hide = true)]
+        json: bool,
+        #[command(flatten)]
+        target: OrgTarget,
+    },
+    /// Remove all that is stored about one person, except their opt-out
+    ///
+    /// Their open cases are closed and their jobs cancelled first. Copies in backups, in mailboxes,
+    /// on operators' phones and at Twilio are not Baton's to remove.
+    #[command(after_help = "Example:\n  baton customer erase 202-555-0150 --yes")]
+    Erase {
+        /// Their number, written in any usual way
+        phone: String,
+        #[command(flatten)]
+        consent: Consent,
+        #[command(flatten)]
+        target: OrgTarget,
+    },
+}
+
+fn person(text: &str, settings: &Settings) -> Result<Address> {
+    phone::address(text, &settings.organization.region)
+        .with_context(|| format!("cannot read {text:?}"))
+}
+
+async fn export(phone: &str, target: &OrgTarget) -> Result<()> {
+    let (app, settings) = target.open().await?;
+    let export = app.export_customer(&settings.organization.id, &person(phone, &settings)?).await?;
+    if export.is_empty() {
+        output::note("Nothing is stored about this number.");
+    }
+    output::json(&export)
+}
+
+async fn erase(phone: &str, consent: &Consent, target: &OrgTarget) -> Result<()> {
+    let (deployment, settings) = target.open_deployment().await?;
+    let (org, address) = (&settings.organization.id, person(phone, &settings)?);
+    consent.confirm(&format!(
+        "Erase all that {org} has stored about {}? It cannot be undone.",
+        address.person()
+    ))?;
+    let Erased { cases, jobs, records, files, emails } =
+        deployment.app.erase_customer(org, &address).await?;
+    if let Some(folder) = &deployment.folder {
+        folder.forget(&emails)?;
+    }
+    deployment
+        .app
+        .log_change(org, "command line", format!("Erased a customer: {records} records"))
+        .await?;
+    Ok(output::line(format_args!(
+        "Erased. Cases: {cases}. Jobs: {jobs}. Files: {files}. Records in all: {records}."
+    ))?)
 }
 
 impl Command {
     pub(crate) async fn run(self) -> Result<()> {
         match self {
+            Self::Export { phone, target, .. } => export(&phone, &target).await,
+            Self::Erase { phone, consent, target } => erase(&phone, &consent, &target).await,
             Self::Import { file, encoding, dry_run, target } => {
                 let (app, settings) = target.open().await?;
                 let Contacts { names, skipped, .. } =

@@ -143,7 +143,7 @@ impl Decision<'_> {
         self.check_free_or_held_by(by)?;
         let state = self.case.state.clone();
         let passer = by.or(self.case.holder()).cloned();
-        let reason = if by.is_some() { "texted PASS" } else { "passed by an app" };
+        let reason = self.cause(by, "texted PASS", "passed");
         self.record(Action::Passed, passer.as_ref(), reason);
         if let Some(passer) = &passer {
             self.seat(passer, Standing::Released);

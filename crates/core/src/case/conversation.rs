@@ -56,7 +56,7 @@ impl Decision<'_> {
             self.hold(by, Chase::Close);
             self.notify(by, Phrase::Noted, &[]);
         } else {
-            self.hand_to(by, Action::Taken, "said OK");
+            self.hand_to(by, Action::Taken, &self.cause(Some(by), "said OK", "taken"));
             let phrase = match self.case.about.subject {
                 Subject::Conversation => Phrase::Yours,
                 Subject::Relay | Subject::Task(_) => Phrase::RelayYours,
@@ -94,11 +94,11 @@ impl Decision<'_> {
             self.catch_up(by);
         }
         self.silence_assistant();
-        let reason = match (&by, coded) {
-            (None, _) => "sent by an app",
-            (_, true) => "named the case",
-            (_, false) => "holds only this case",
-        };
+        let reason = self.cause(
+            by.as_ref(),
+            if coded { "named the case" } else { "holds only this case" },
+            "sent",
+        );
         self.record(Action::Replied, by.as_ref(), reason);
         self.case.last_text_at = self.now;
         self.case.transcript.mark_answered();
@@ -120,7 +120,7 @@ impl Decision<'_> {
             self.seat(by, Standing::Released);
             self.notify(by, Phrase::Gave, &[("operator", settings.name_of(to))]);
         }
-        self.hand_to(to, Action::Given, &format!("given by {giver}"));
+        self.hand_to(to, Action::Given, &format!("given by {}", self.user.unwrap_or(giver)));
         self.follow_up(to, Phrase::Given, &[("operator", giver)]);
         self.hold(to, Chase::Remind);
         Ok(())
@@ -203,7 +203,7 @@ impl Decision<'_> {
             self.notify(by, Phrase::Closed, &[]);
         }
         self.release_all_but(None, Phrase::Closed, &[]);
-        self.close(by, if by.is_some() { "texted DONE" } else { "closed by an app" });
+        self.close(by, &self.cause(by, "texted DONE", "closed"));
         Ok(())
     }
 

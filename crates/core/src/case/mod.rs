@@ -41,6 +41,8 @@ const TRAIL_LENGTH: usize = 60;
 pub struct Context<'a> {
     pub settings: &'a Settings,
     pub roster: &'a Roster,
+    /// The user behind an event that is no operator's. Without one, it is an app's.
+    pub user: Option<&'a str>,
     pub now: Timestamp,
 }
 
@@ -219,8 +221,9 @@ impl Case {
         if self.status() == Status::Closed {
             return Err(Refusal::Closed);
         }
-        let Context { settings, roster, now } = context;
-        let mut decision = Decision { case: self, settings, roster, now, effects: Vec::new() };
+        let Context { settings, roster, user, now } = context;
+        let mut decision =
+            Decision { case: self, settings, roster, user, now, effects: Vec::new() };
         match event {
             Event::Text(said) => decision.receive(said),
             Event::Take { by } => decision.take(&by)?,
@@ -380,6 +383,7 @@ struct Decision<'a> {
     case: &'a mut Case,
     settings: &'a Settings,
     roster: &'a Roster,
+    user: Option<&'a str>,
     now: Timestamp,
     effects: Vec<Effect>,
 }
@@ -401,6 +405,14 @@ impl Decision<'_> {
             State::Unanswered { look_at: None, .. } => self.close(None, "nobody took it in time"),
             State::Taken(hold) => self.chase(hold),
             State::New | State::Closed { .. } => {}
+        }
+    }
+
+    /// The reason for something that `by` texted, or that was `done` through the API.
+    fn cause(&self, by: Option<&OperatorId>, texted: &str, done: &str) -> String {
+        match (self.user, by) {
+            (None, Some(_)) => texted.to_owned(),
+            (user, _) => format!("{done} by {}", user.unwrap_or("an app")),
         }
     }
 

@@ -48,6 +48,11 @@ fn connect(path: &Path) -> rusqlite::Result<Connection> {
     Ok(connection)
 }
 
+/// A deleted row's bytes otherwise stay in free pages and in the log.
+pub(crate) fn compact(path: &Path) -> rusqlite::Result<()> {
+    connect(path)?.execute_batch("VACUUM; PRAGMA wal_checkpoint(TRUNCATE);")
+}
+
 fn unavailable(error: impl ToString) -> StoreError {
     PortError::new("SQLite", error.to_string()).into()
 }

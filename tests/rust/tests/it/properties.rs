@@ -66,7 +66,7 @@ proptest! {
         let mut now = Timestamp::UNIX_EPOCH;
         let mut case = Case::open(Opening::new(CaseId::new("case"), Code::draw(3, 0), &settings, &settings.channels[0].id, Some(Address::new(CUSTOMER)), settings.chains[0].clone(), now));
         let mut effects = Vec::new();
-        let mut apply = |case: &mut Case, event, now| effects.extend(case.handle(event, Context { settings: &settings, roster: &Roster::default(), now }).unwrap());
+        let mut apply = |case: &mut Case, event, now| effects.extend(case.handle(event, Context { settings: &settings, roster: &Roster::default(), user: None, now }).unwrap());
         apply(&mut case, Event::Text(Said::own("Hello")), now);
         for (wait, failure) in noise {
             now += seconds(wait);

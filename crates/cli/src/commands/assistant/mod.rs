@@ -3,7 +3,7 @@
 mod eval;
 
 use std::{
-    io::{self, BufRead, IsTerminal, Write},
+    io::{self, IsTerminal},
     path::PathBuf,
     sync::Arc,
 };
@@ -27,7 +27,7 @@ use baton_web::WebClient;
 
 use crate::{
     deployment::{Environment, OrgTarget},
-    output,
+    output, prompt,
 };
 
 #[derive(clap::Subcommand)]
@@ -118,14 +118,7 @@ async fn chat(bench: &Bench) -> Result<()> {
     }
     let mut dialogue = Vec::new();
     loop {
-        if is_person {
-            io::stderr().write_all(b"> ")?;
-        }
-        let mut line = Vec::new();
-        if io::stdin().lock().read_until(b'\n', &mut line)? == 0 {
-            return Ok(());
-        }
-        let text = sms::shorten(String::from_utf8_lossy(&line).trim(), sms::MAX_LENGTH);
+        let Some(text) = prompt::ask(">")? else { return Ok(()) };
         let outcome = match dialogue.len() / 2 {
             _ if text.is_empty() => continue,
             turns if turns >= settings.assistant.max_turns as usize => {

@@ -1,9 +1,15 @@
+mod day;
+mod past;
+
 use std::{io::IsTerminal, net::Ipv4Addr, process::Stdio, sync::Arc, time::Duration};
 
 use anyhow::{Context, Result, anyhow};
+use baton_accounts::{Accounts, NewInvitation};
 use baton_app::{App, CaseFilter, NewJob, Once, views::JobView};
 use baton_core::{
+    access::Role,
     address::Address,
+    id::OperatorId,
     settings::Settings,
     time::{after, hours},
 };
@@ -28,19 +34,13 @@ const STORY_TIME_LIMIT: Duration = Duration::from_secs(15);
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  baton demo --interactive")]
 pub(crate) struct Args {
-    /// Play the phones yourself, in a browser
+    /// Play the phones yourself in a browser, and look round the console
     #[arg(long)]
     interactive: bool,
 }
 
 impl Args {
     pub(crate) async fn run(self) -> Result<()> {
-        let step = if self.interactive { "\"20s\"" } else { "\"3s\"" };
-        let file = baton_settings::parse(
-            "demo.toml",
-            include_str!("demo.toml").replace("\"20s\"", step).as_bytes(),
-        )?;
-        let settings = file.settings.clone();
         let data = tempfile::tempdir().context("cannot make a temporary folder")?;
         let loopback = (Ipv4Addr::LOCALHOST, 0).into();
         let (sid, token) = (simulator::ACCOUNT_SID, simulator::AUTH_TOKEN);
@@ -48,7 +48,18 @@ impl Args {
             simulator::start(loopback, sid, token, Some(data.path().join("mail"))).await?;
         let listener = TcpListener::bind(loopback).await?;
         let baton_url = format!("http://{}", listener.local_addr()?);
-        simulator::connect(&phones, &settings, &baton_url);
+        let text = match include_str!("demo.toml") {
+            text if self.interactive => {
+                text.to_owned() + &include_str!("day.toml").replace("BATON_URL", &baton_url)
+            }
+            text => text.replace("\"20s\"", "\"3s\""),
+        };
+        let file = baton_settings::parse("demo.toml", text.as_bytes())?;
+        let settings = file.settings.clone();
+        // The office line's people get a phone on the page only when they are next sent something.
+        let mut played = settings.clone();
+        played.operators.truncate(3);
+        simulator::connect(&phones, &played, &baton_url);
 
         let secrets = [("TWILIO_ACCOUNT_SID", sid), ("TWILIO_AUTH_TOKEN", token)]
             .map(|(name, value)| (name.to_owned(), value.into()));
@@ -59,11 +70,18 @@ impl Args {
         let server =
             Server::new(server::claim(data.path())?, &[file], &baton_url, &environment).await?;
         let app = server.app.clone();
+        if self.interactive {
+            day::play(&app, Arc::new(server.store.clone()), &settings).await?;
+        }
         let show = async {
             let tracking_url = book_a_job(&app, &settings).await?;
             if self.interactive {
                 output::line(format_args!(
                     "Baton is at {baton_url}\nThe phones are at {phones_url}"
+                ))?;
+                output::line(format_args!(
+                    "The console is at {}",
+                    invite_the_owner(&app, &settings).await?
                 ))?;
                 output::line(format_args!(
                     "A job's tracking page is at {tracking_url}\nThe API's manual is at {baton_url}/docs"
@@ -117,6 +135,16 @@ async fn story(app: &App, settings: &Settings, phones: &Simulator) -> Result<()>
     let cases = app.cases(&settings.organization.id, &CaseFilter::default(), None, 1).await?;
     let taken = cases.items.first().context("the case was not stored")?;
     case::print_timeline(settings, &case::detail(app, settings, taken).await?)
+}
+
+/// Returns a link that lets its first visitor choose a password, and sign in as the owner.
+async fn invite_the_owner(app: &App, settings: &Settings) -> Result<String> {
+    let (email, operator) = (settings.organization.email.clone(), Some(OperatorId::new("office")));
+    let new = NewInvitation { email, role: Role::Owner, operator, channels: Vec::new(), by: None };
+    let (_, link) = Accounts::new(app.clone())
+        .invite(&settings.organization.id, &new, &Once::default())
+        .await?;
+    link.context("the invitation has no link")
 }
 
 /// Books a job for another customer, and returns its tracking link.

@@ -1,0 +1,229 @@
+//! Removes one customer. What must stay for others' sake stays without a word of them.
+
+use std::collections::BTreeSet;
+
+use baton_core::{
+    address::Address,
+    case::Event,
+    id::{EmailId, OrgId},
+    inbound::Inbound,
+    job::JobStatus,
+    outbound::{Outbound, Purpose},
+};
+use serde_json::{Value, json};
+
+use super::Footprint;
+use crate::{
+    App, JobChange, Once, Rejection, Result,
+    db::{Record, decode},
+    media::file_key,
+    ports::{Condition, Item, Write},
+};
+
+const ERASED: &str = "erased";
+
+#[derive(Debug, Default, PartialEq)]
+pub struct Erased {
+    pub cases: usize,
+    pub jobs: usize,
+    /// Those removed or blanked, of every kind.
+    pub records: usize,
+    pub files: usize,
+    /// A mail folder may hold copies of these.
+    pub emails: Vec<EmailId>,
+}
+
+enum Fate {
+    Keep,
+    Delete,
+    Replace(Value),
+}
+
+impl Footprint {
+    fn is_mentioned_by(&self, value: &Value) -> bool {
+        match value {
+            Value::String(text) => self.is_named_in(text) || self.owns(text),
+            Value::Array(items) => items.iter().any(|item| self.is_mentioned_by(item)),
+            Value::Object(fields) => fields.values().any(|field| self.is_mentioned_by(field)),
+            _ => false,
+        }
+    }
+
+    fn fate(&self, item: &Item) -> Fate {
+        let mut data = item.data.clone();
+        let is_in_their_partition = item
+            .key
+            .pk
+            .rsplit('#')
+            .next()
+            .is_some_and(|last| self.owns(last) || self.is_them(&Address::new(last)));
+        match item.kind.as_str() {
+            // Their choice stands, and a late reply to an old code must still reach nobody.
+            "opt_out" | "code" => return Fate::Keep,
+            _ if is_in_their_partition => return Fate::Delete,
+            // Without its sid, the catch-up would take the text in again from the carrier.
+            Inbound::KIND => match decode::<Inbound>(item) {
+                Ok(text) if self.has_received(&text) => data = json!(text.erased()),
+                _ => {}
+            },
+            Outbound::KIND => match decode::<Outbound>(item) {
+                // An operator has yet to hear that the case is closed.
+                Ok(it)
+                    if item.due.is_some()
+                        && matches!(it.draft.purpose, Purpose::Notice { .. })
+                        && !self.is_named_in(&it.draft.content.body) => {}
+                Ok(it) if self.has_sent(&it) => return Fate::Delete,
+                _ => {}
+            },
+            // It keeps the operator's next words from going to another customer.
+            "slip" if self.is_mentioned_by(&data["customer"]) => {
+                (data["customer"], data["snippet"]) = (ERASED.into(), "".into())
+            }
+            // Readers of the feed count events, so each keeps its place.
+            "events" | "loose_events" | "announcement" => data["events"]
+                .as_array_mut()
+                .into_iter()
+                .flatten()
+                .for_each(|event| self.blank(event)),
+            "delivery" => self.blank(&mut data["event"]),
+            "email" | "run" | "overflow" | "tracking_link" | "set_aside"
+                if self.is_mentioned_by(&data) =>
+            {
+                return Fate::Delete;
+            }
+            // The business's own notes lose only the number.
+            "task" | "chat_message" => self.strike_number(&mut data),
+            _ => {}
+        }
+        if data == item.data { Fate::Keep } else { Fate::Replace(data) }
+    }
+
+    fn blank(&self, event: &mut Value) {
+        let data = &mut event["data"];
+        let is_reply = data["case_id"].is_null()
+            && data["body"].as_str().is_some_and(|body| self.replies.contains(body.trim()));
+        if data[ERASED].is_null() && (is_reply || self.is_mentioned_by(data)) {
+            *data = json!({ "id": data["id"], ERASED: true });
+        }
+    }
+
+    fn strike_number(&self, data: &mut Value) {
+        for field in data.as_object_mut().into_iter().flat_map(|fields| fields.values_mut()) {
+            if let Value::String(text) = field
+                && self.is_named_in(text)
+            {
+                *text = text.replace(&self.person, ERASED);
+            }
+        }
+    }
+}
+
+impl App {
+    /// Safe to run again if it is cut off: the cases and jobs that lead to the rest go last.
+    pub async fn erase_customer(&self, org: &OrgId, address: &Address) -> Result<Erased> {
+        if self.directory.settings(org).await?.operator_at(address).is_some() {
+            return Err(Rejection::Invalid(
+                "phone",
+                "it is an operator's; take them out of the settings first".to_owned(),
+            )
+            .into());
+        }
+        let found = self.footprint(org, address).await?;
+        self.end_their_work(org, &found).await?;
+        let mut erased =
+            Erased { cases: found.cases.len(), jobs: found.jobs.len(), ..Erased::default() };
+        // The worker may be writing too, so this goes on until a whole pass finds nothing.
+        for _ in 0..10 {
+            if !self.erase_once(org, &found, &mut erased).await? {
+                return Ok(erased);
+            }
+        }
+        Err(crate::ports::StoreError::Conflict.into())
+    }
+
+    /// Cancels their jobs and closes their cases in the ordinary way, so that operators are told.
+    async fn end_their_work(&self, org: &OrgId, found: &Footprint) -> Result<()> {
+        let cancel = JobChange {
+            status: Some(JobStatus::Cancelled),
+            notify_customer: Some(false),
+            ..JobChange::default()
+        };
+        for job in found.jobs.iter().filter(|job| job.status().is_active()) {
+            self.change_job(org, &job.id, &cancel).await?;
+        }
+        for case in found.cases.iter().filter(|case| case.closed_at().is_none()) {
+            match self
+                .act_on_case(
+                    org,
+                    &case.about.id,
+                    &Event::Close { by: None },
+                    None,
+                    &Once::default(),
+                )
+                .await
+            {
+                Ok(_) | Err(crate::Error::Rejected(_)) => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns whether it found anything.
+    async fn erase_once(
+        &self,
+        org: &OrgId,
+        found: &Footprint,
+        erased: &mut Erased,
+    ) -> Result<bool> {
+        let (mut doomed, mut links) = (Vec::new(), BTreeSet::new());
+        self.each_item(org, |item| match found.fate(&item) {
+            Fate::Keep => {}
+            fate => {
+                let media = [&item.data["attachments"], &item.data["content"]["media"]];
+                links.extend(
+                    media
+                        .into_iter()
+                        .filter_map(Value::as_array)
+                        .flatten()
+                        .filter_map(|it| it["url"].as_str().map(str::to_owned)),
+                );
+                doomed.push((item, fate));
+            }
+        })
+        .await?;
+        for name in links.iter().filter_map(|url| Self::file_name(url)) {
+            if self.has_file(org, name).await? {
+                self.outside.files.delete(name).await?;
+                self.db.store.commit(vec![Write::Delete(file_key(name), Condition::Any)]).await?;
+                erased.files += 1;
+            }
+        }
+        doomed.sort_by_key(|(item, _)| matches!(item.kind.as_str(), "case" | "job"));
+        let has_found = !doomed.is_empty();
+        for (item, fate) in doomed {
+            erased.emails.extend(
+                item.data["id"].as_str().filter(|_| item.kind == "email").map(EmailId::new),
+            );
+            match self.db.store.commit(vec![self.write_for(item, fate)]).await {
+                Ok(()) => erased.records += 1,
+                Err(crate::ports::StoreError::Conflict) => {}
+                Err(error) => return Err(error.into()),
+            }
+        }
+        Ok(has_found)
+    }
+
+    fn write_for(&self, mut item: Item, fate: Fate) -> Write {
+        let unchanged = Condition::Version(item.version.clone());
+        let Fate::Replace(data) = fate else { return Write::Delete(item.key, unchanged) };
+        if item.kind == Inbound::KIND {
+            item.listed = None;
+            item.expires_at = item.expires_at.or(Some(self.now().as_second() + 90 * 86_400));
+        }
+        Write::Put(
+            Box::new(Item { version: format!("{:016x}", self.db.random() >> 64), data, ..item }),
+            unchanged,
+        )
+    }
+}
