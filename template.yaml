@@ -53,7 +53,7 @@ Globals:
     Runtime: provided.al2023
     Handler: bootstrap
     Architectures: [!Ref Architecture]
-    # Memory buys processor time for a cold start's TLS handshakes. The functions use far less.
+    # Memory buys processor time for a cold start's TLS handshakes. Most functions use far less.
     MemorySize: 256
     Timeout: 10
     Environment:
@@ -475,8 +475,9 @@ Resources:
       CodeUri: target/lambda/api/
       Role: !GetAtt ApiRole.Arn
       LoggingConfig: { LogGroup: !Ref ApiLogs }
-      # An instance serves one request at a time, so it needs room for one 19 MB password hash.
-      MemorySize: 256
+      # A password hash takes 19 MB, and the allocator keeps several of those blocks: after many
+      # sign-ins an instance holds about 130 MB besides its code.
+      MemorySize: 512
       Timeout: 29
 
   ApiLogs:
