@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 
 import { button, dialog, field, fill, inspect, isOn, link, poll, sees, submit, visit } from "./console.js";
-import { eventually, hasCount, hasText, withPage } from "./harness.js";
+import { eventually, hasCount, hasText, startBaton, withPage } from "./harness.js";
 import { CUSTOMER, DESKTOP, PASSWORD, PHONE, PRIMARY, SECONDARY, settings, startModel, startOffice } from "./office.js";
 import { pictureOfABin } from "./phones.js";
 
@@ -195,5 +195,14 @@ test("the owner sets the assistant up, sees its cases marked, and takes one over
     await office.text(CUSTOMER, "And on Sunday?");
     await office.receives(PRIMARY, "And on Sunday?");
     assert.equal(model.keys.length, 1);
+  });
+});
+
+test("the demo prints a link into a console with a day in it", async (t) => {
+  const { match } = await startBaton(t, ["demo", "--interactive"], /The console is at (\S+)\n/);
+  await withPage(t, match[1], DESKTOP, async (page) => {
+    await fill(page, { "Choose a password": PASSWORD });
+    await button(page, "Join").click();
+    await hasText(page.locator(".case-list"), /Unanswered[^]*Escalating[^]*Awaits reply[^]*Assistant[^]*Taken/);
   });
 });

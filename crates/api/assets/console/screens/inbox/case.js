@@ -132,10 +132,11 @@ function actions(item, changed) {
     group({ operator: select("Operator", null, others.map(({ id, name, absence }) => [id, absence ? `${name} (${absence})` : name])) }),
     { about: "They get a text with the customer's words.", submit: "Give", save: (body) => act("give", body, `Given to ${operatorName(body.operator)}.`) });
   const isAssisted = item.state === "assistant";
+  const hasNextStep = isAssisted || item.state === "taken" || item.alerting.length > 0;
   const take = () => act(item.operator ? "give" : "take", { operator: me }, `#${item.code} is yours.`);
   return buttons(
     me && item.operator !== me && button(isAssisted || item.operator ? "Take over" : "Take", take, { class: "primary" }),
-    button(isAssisted ? "Hand to the chain" : "Pass", () => act("pass", {}, "Passed on."), { title: "Alert the next step of the chain now" }),
+    hasNextStep && button(isAssisted ? "Hand to the chain" : "Pass", () => act("pass", {}, "Passed on."), { title: "Alert the next step of the chain now" }),
     others.length > 0 && button("Give…", give),
     // An offer that someone holds closes with its job.
     !(item.kind === "offer" && item.operator) && button("Close", () => act("close", {}, `#${item.code} is closed.`)));

@@ -2,7 +2,7 @@
 
 import { h } from "../../shared/dom.js";
 import { capital, words } from "../../shared/format.js";
-import { operatorName } from "../../shared/session.js";
+import { operatorName, session } from "../../shared/session.js";
 import { clock, dateOf, day, today } from "../../shared/time.js";
 import { icon, outsideLink } from "../../shared/widgets.js";
 
@@ -31,7 +31,7 @@ const STEPS = {
   reminded: (who) => `Reminded ${who}`,
   returned: (who) => `Back to the chain from ${who}`,
   closed: (who) => (who ? `${who} closed the case` : "Closed"),
-  replied: (who) => (who ? `${who} replied` : "The office replied"),
+  replied: (who) => (who ? `${who} replied` : "Replied"),
   answered: () => "The assistant answered",
   assisting: () => "With the assistant",
   handed_over: () => "The assistant handed over",
@@ -81,9 +81,10 @@ export function conversation(pages, redraw) {
 /** @param {HistoryEntry} entry @param {Message} [alert] */
 function step(entry, alert) {
   const isBad = ["failed", "unanswered"].includes(entry.action);
+  const reason = entry.action === "timed_out" ? "" : entry.reason;
   return h("p", { class: isBad ? "step bad" : "step" },
     h("time", { datetime: entry.at }, clock(entry.at)),
-    h("span", {}, h("b", {}, stepWords(entry)), entry.reason && ` · ${capital(entry.reason)}`,
+    h("span", {}, h("b", {}, stepWords(entry)), reason && ` · ${capital(reason)}`,
       alert && ["sent", "delivered"].includes(alert.status) && [" ", ticks(alert)]));
 }
 
@@ -100,7 +101,7 @@ function author({ direction, reason, operator }) {
   if (direction === "in") return h("span", { class: "unseen" }, "Customer");
   if (reason === "assistant") return h("span", {}, "Assistant");
   if (operator) return h("span", {}, operatorName(operator));
-  return h("span", {}, reason === "automatic" || reason === "job_update" ? "Automatic" : "Office");
+  return h("span", {}, reason === "automatic" || reason === "job_update" ? "Automatic" : session.me?.organization.name);
 }
 
 /** @param {Message} message @param {() => void} redraw */

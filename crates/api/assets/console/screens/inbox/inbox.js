@@ -5,7 +5,8 @@ import { h, patch } from "../../shared/dom.js";
 import { explain } from "../../shared/errors.js";
 import { live } from "../../shared/live.js";
 import { canWrite, session } from "../../shared/session.js";
-import { button, empty, switcher, time } from "../../shared/widgets.js";
+import { clock, dateOf, day, today } from "../../shared/time.js";
+import { button, empty, switcher } from "../../shared/widgets.js";
 import { caseView } from "./case.js";
 import { mostUrgentFirst, needsPerson, standing, title } from "./standing.js";
 
@@ -113,12 +114,13 @@ export default async function inbox(view) {
 
 /** @param {Case} item @param {boolean} isOpen */
 function row(item, isOpen) {
+  const at = item.last_text_at ?? item.opened_at;
   return h("li", { "data-key": item.id },
     h("a", { href: path`#/cases/${item.id}`, "aria-current": isOpen || null, class: needsPerson(item) ? "urgent" : null },
       h("span", { class: "line" },
         h("span", { class: "who" }, title(item)),
         h("span", { class: "quiet small" }, `#${item.code}`),
-        time(item.last_text_at ?? item.opened_at)),
+        h("time", { datetime: at }, dateOf(at) === today() ? clock(at) : day(dateOf(at)))),
       h("span", { class: "preview", dir: "auto" }, item.latest_text || item.first_text),
       standing(item)));
 }
