@@ -12,13 +12,16 @@ mod client;
 pub mod conformance;
 pub mod fakes;
 mod memory;
+pub mod model;
 mod phones;
 pub mod settings;
 pub mod simulation;
+mod users;
 mod world;
 
 pub use client::Client;
 pub use memory::MemoryStore;
+pub use users::{PASSWORD, User, token_in};
 pub use world::{Reply, World};
 
 pub const BUSINESS: &str = "+12025550199";

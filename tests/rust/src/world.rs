@@ -78,8 +78,17 @@ impl World {
     }
 
     pub async fn on(store: Arc<dyn Store>, settings: File) -> Self {
+        let mut world = Self::reopen(store, Timestamp::UNIX_EPOCH);
+        world.org = settings.read().organization.id;
+        world.configure(settings).await;
+        world
+    }
+
+    /// Another Baton on a store that already has `acme` in it, no earlier than `at`.
+    pub fn reopen(store: Arc<dyn Store>, at: Timestamp) -> Self {
         let internet = Arc::new(Internet::default());
         let clock = internet.clock.clone();
+        clock.advance_to(at);
         let config = Config {
             account_sid: ACCOUNT.into(),
             auth_token: TOKEN.into(),
@@ -95,13 +104,17 @@ impl World {
         );
         internet.serve("127.0.0.1", twilio.router());
         let (queue, mailbox, files) = <(Arc<FakeQueue>, Arc<Mailbox>, Arc<MemoryFiles>)>::default();
-        let db = Db::new(store.clone(), queue.clone(), clock.clone(), Arc::new(Seeded::new(1)));
+        let db = Db::new(
+            store.clone(),
+            queue.clone(),
+            clock.clone(),
+            Arc::new(Seeded::new(1 + at.as_second() as u64)),
+        );
         let (app, router) = Self::assemble(db, internet.clone(), mailbox.clone(), files.clone());
         let router = router.merge(baton_api::router(app.clone()));
-        let (org, next_sweep) =
-            (settings.read().organization.id, Mutex::new(clock.now() + SWEEP_EVERY));
+        let (org, next_sweep) = (OrgId::new("acme"), Mutex::new(clock.now() + SWEEP_EVERY));
         let seen = Mutex::default();
-        let world = Self {
+        Self {
             app,
             org,
             twilio,
@@ -115,9 +128,7 @@ impl World {
             seen,
             next_sweep,
             folder: None,
-        };
-        world.configure(settings).await;
-        world
+        }
     }
 
     /// Baton and the routes that Twilio calls, on these ports.
@@ -165,6 +176,10 @@ impl World {
                 &baton_twilio::webhook_url(PUBLIC_URL, &channel.id),
             );
         }
+    }
+
+    pub async fn set_secret(&self, name: &str, value: &str) {
+        self.app.outside().secrets.update([(name.to_owned(), value.into())].into()).await.unwrap();
     }
 
     pub async fn request(&self, request: Request<Body>) -> Reply {

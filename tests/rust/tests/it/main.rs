@@ -4,6 +4,8 @@
 
 mod alerts;
 mod api;
+mod assistant;
+mod auth;
 mod backups;
 mod calls;
 mod catch_up;
@@ -17,6 +19,7 @@ mod floods;
 mod holding;
 mod media;
 mod opt_outs;
+mod personal_data;
 mod phone_habits;
 mod properties;
 mod receipts;

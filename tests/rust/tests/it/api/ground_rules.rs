@@ -71,7 +71,7 @@ async fn an_iam_role_has_the_organization_and_scope_in_the_settings() {
 #[tokio::test]
 async fn another_organizations_records_and_channels_do_not_exist() {
     let world = World::new().await;
-    world.configure(settings::rival()).await;
+    world.configure(baton_tests::settings::rival()).await;
     let (ours, theirs) = (world.admin().await, world.client("rival", Scope::Admin).await);
     let record = ours.post("/v1/jobs", job()).await;
     assert_eq!(theirs.error("GET", path("jobs", &record), Value::Null).await, "404 NOT_FOUND");

@@ -1,9 +1,12 @@
 mod audit;
 mod cases;
 mod events;
+mod every_route;
 mod ground_rules;
 mod jobs;
 mod messages;
+mod permissions;
+mod settings;
 mod tasks;
 
 use crate::prelude::*;

@@ -1,0 +1,25 @@
+mod passwords;
+mod providers;
+mod sessions;
+
+use crate::prelude::*;
+
+const NOBODY: &str = "401 UNAUTHORIZED";
+
+async fn is_signed_in(client: &Client<'_>) -> bool {
+    match client.call("GET", "/auth/me", Value::Null).await.status {
+        200 => true,
+        401 => false,
+        other => panic!("/auth/me answered {other}"),
+    }
+}
+
+/// The cookies that an answer set, as a browser would send them back.
+fn cookies(reply: &Reply) -> String {
+    let pairs = reply
+        .headers
+        .get_all("set-cookie")
+        .iter()
+        .map(|line| line.to_str().unwrap().split(';').next().unwrap());
+    pairs.collect::<Vec<_>>().join("; ")
+}
