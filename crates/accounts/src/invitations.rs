@@ -65,7 +65,39 @@ impl Record for Invitation {
     }
 }
 
+/// Leads from an address to its one invitation.
+#[derive(Serialize, Deserialize)]
+struct Invited {
+    org: OrgId,
+    email: String,
+    id: String,
+    expires_at: Timestamp,
+}
+
+fn invited_key(org: &OrgId, email: &str) -> Key {
+    Key::directory(format!("invited#{org}#{}", secret::hash(email)), "invited")
+}
+
+impl Record for Invited {
+    const KIND: &'static str = "invited";
+
+    fn key(&self) -> Key {
+        invited_key(&self.org, &self.email)
+    }
+
+    fn lifetime(&self) -> Lifetime {
+        Lifetime::Until(self.expires_at)
+    }
+}
+
 impl Invitation {
+    /// Withdraws any that is waiting, so that it cannot undo a later decision about them.
+    pub(crate) async fn void(tx: &mut Tx, org: &OrgId, email: &str) -> Result<()> {
+        if let Some(invited) = tx.get::<Invited>(&invited_key(org, email)).await? {
+            tx.delete(invitation_key(&invited.id));
+        }
+        Ok(())
+    }
     pub(crate) async fn find(tx: &mut Tx, id: &str) -> Result<Self> {
         let invitation: Self = tx.get(&invitation_key(id)).await?.ok_or(Rejection::LinkInvalid)?;
         if let Some(by) = &invitation.terms.by {
@@ -107,7 +139,7 @@ impl Invitation {
 }
 
 impl Accounts {
-    /// Mails an invitation. It returns the link too, except to a repeat.
+    /// Mails an invitation, which replaces any earlier one to that address. It returns the link too, except to a repeat.
     pub async fn invite(
         &self,
         org: &OrgId,
@@ -137,6 +169,10 @@ impl Accounts {
                 expires_at: after(tx.now, days(7)),
             };
             let link = self.link_to("invitation", &token);
+            let Invitation { id, terms: NewInvitation { email, .. }, expires_at, .. } =
+                invitation.clone();
+            Invitation::void(&mut tx, org, &email).await?;
+            tx.put(&Invited { org: org.clone(), email, id, expires_at })?;
             tx.put(&invitation)?;
             tx.mail(
                 org,

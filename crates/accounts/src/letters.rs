@@ -52,3 +52,12 @@ pub(crate) fn password_changed(console: &str) -> Letter {
         ),
     )
 }
+
+pub(crate) fn provider_linked(provider: &str, console: &str) -> Letter {
+    private(
+        &format!("{provider} can now sign in to your account"),
+        format!(
+            "A {provider} account was linked to yours. If that was not you, reset your password, which unlinks it:\n\n{console}\n"
+        ),
+    )
+}

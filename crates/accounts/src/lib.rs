@@ -10,6 +10,7 @@ mod links;
 mod members;
 mod password;
 mod providers;
+mod registration;
 mod sessions;
 mod sign_in;
 mod throttle;

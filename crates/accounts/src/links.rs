@@ -15,18 +15,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::{new_token, providers::Visit};
 
-/// Someone who has registered, and has yet to prove their address.
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Applicant {
-    pub(crate) email: String,
-    pub(crate) name: Option<String>,
-    pub(crate) password_hash: String,
-}
-
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Link {
-    Verify(Applicant),
+    Verify { email: String },
     Reset { user: UserId, epoch: u32 },
     Visit(Visit),
     Nonce,
@@ -59,7 +51,7 @@ impl Link {
     /// Stores it, and returns its token.
     pub(crate) fn issue(self, tx: &mut Tx) -> Result<String> {
         let lifetime = match self {
-            Self::Verify(_) => hours(24),
+            Self::Verify { .. } => hours(24),
             Self::Reset { .. } => hours(1),
             Self::Visit(_) | Self::Nonce => minutes(10),
         };

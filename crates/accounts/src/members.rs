@@ -14,7 +14,7 @@ use baton_core::{
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use crate::{Accounts, User, users::user_key};
+use crate::{Accounts, Invitation, User, users::user_key};
 
 pub(crate) const MEMBER_PREFIX: &str = "member#";
 const MOST_OWNERS: usize = 50;
@@ -141,6 +141,7 @@ impl Accounts {
             member.operator = wanted.operator.clone().unwrap_or(member.operator);
             member.disabled = wanted.disabled.unwrap_or(member.disabled);
             member.save(&mut tx).await?;
+            Invitation::void(&mut tx, org, &user.email).await?;
             // Sessions serve all of a user's organizations, so they end only with the last.
             if member.disabled
                 && self
@@ -152,7 +153,9 @@ impl Accounts {
                 user.epoch += 1;
                 tx.put(&user)?;
             }
-            tx.commit().await.map(|()| (member, user))
+            tx.commit()
+                .await
+                .map(|()| (Member { disabled: member.disabled || user.disabled, ..member }, user))
         };
         self.db().retrying(change).await
     }
@@ -164,6 +167,9 @@ impl Accounts {
                 tx.get(&member_key(org, id)).await?.ok_or(Rejection::NotFound("member"))?;
             member.count_as_owner(&mut tx, false).await?;
             tx.delete(member.key());
+            if let Some(user) = self.user(id).await? {
+                Invitation::void(&mut tx, org, &user.email).await?;
+            }
             tx.commit().await
         };
         self.db().retrying(remove).await?;

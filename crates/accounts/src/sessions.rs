@@ -100,6 +100,7 @@ pub struct SignedIn {
     pub csrf_token: String,
     /// When the access token does.
     pub expires_at: Timestamp,
+    pub(crate) since: Timestamp,
 }
 
 impl SignedIn {
@@ -145,6 +146,7 @@ impl Accounts {
                 session: session.id,
                 csrf_token: session.csrf_token,
                 expires_at,
+                since: session.created_at,
             },
         })
     }
@@ -169,6 +171,7 @@ impl Accounts {
             session: session.id,
             csrf_token: session.csrf_token,
             expires_at,
+            since: session.created_at,
         }))
     }
 

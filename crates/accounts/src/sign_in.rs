@@ -1,50 +1,19 @@
-//! Signing in with a password, and registering, resetting and changing one.
+//! Signing in with a password, and resetting and changing one.
 
 use baton_app::{
     Rejection, Result,
-    db::{Lifetime, Record, Tx},
-    ports::Key,
-    secret,
+    db::{Record, Tx},
 };
-use baton_core::{
-    id::UserId,
-    letters::Letter,
-    time::{after, days},
-};
-use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
+use baton_core::{id::UserId, letters::Letter, time::after};
 
 use crate::{
     Accounts, SignedIn, Tokens, User, letters,
-    links::{Applicant, Link},
+    links::Link,
     password,
     sessions::{Session, session_key},
     throttle::Limit,
     users::{Name, normal_email, user_key},
 };
-
-/// The latest registration for an address, so that its link can be sent again.
-#[derive(Serialize, Deserialize)]
-struct Application {
-    applicant: Applicant,
-    at: Timestamp,
-}
-
-fn application_key(email: &str) -> Key {
-    Key::directory(format!("application#{}", secret::hash(email)), "application")
-}
-
-impl Record for Application {
-    const KIND: &'static str = "application";
-
-    fn key(&self) -> Key {
-        application_key(&self.applicant.email)
-    }
-
-    fn lifetime(&self) -> Lifetime {
-        Lifetime::Until(after(self.at, days(7)))
-    }
-}
 
 impl Accounts {
     pub async fn sign_in(&self, email: &str, password: &str) -> Result<Tokens> {
@@ -71,7 +40,7 @@ impl Accounts {
     }
 
     /// Mail goes through an organization's queue: the user's own, or else the one that lets them in.
-    async fn mail(
+    pub(crate) async fn mail(
         &self,
         tx: &mut Tx,
         user: Option<&UserId>,
@@ -81,86 +50,20 @@ impl Accounts {
         let mut all = self.app.directory().all_settings().await?;
         all.sort_by_key(|settings| !settings.sign_in.open_registration);
         let own = match user {
-            Some(id) => self.memberships(id).await?.into_iter().next().map(|member| member.org),
+            Some(id) => self
+                .memberships(id)
+                .await?
+                .into_iter()
+                .min_by_key(|member| (member.disabled, member.created_at))
+                .map(|member| member.org),
             None => None,
         };
         own.or(all.first().map(|it| it.organization.id.clone()))
             .map_or(Ok(()), |org| tx.mail(&org, to, letter))
     }
 
-    fn console(&self) -> String {
+    pub(crate) fn console(&self) -> String {
         format!("{}/console", self.app.public_url())
-    }
-
-    /// Registers without an invitation. The answer is the same whether or not the address is taken.
-    pub async fn apply(&self, email: &str, name: Option<String>, password: &str) -> Result<()> {
-        if !self.sign_in_settings().await?.open_registration {
-            return Err(Rejection::RegistrationClosed.into());
-        }
-        let password_hash = password::accept("password", password, self.db().random()).await?;
-        let applicant = Applicant { email: normal_email(email), name, password_hash };
-        let apply = || async {
-            let (mut tx, email) = (self.begin(), &applicant.email);
-            Limit::Registrations(email).count(&mut tx).await?;
-            match Name::Email(email).owner(&mut tx).await? {
-                Some(user) => {
-                    self.mail(
-                        &mut tx,
-                        Some(&user.id),
-                        email,
-                        letters::already_registered(&self.console()),
-                    )
-                    .await?
-                }
-                None => {
-                    tx.overwrite(&Application { applicant: applicant.clone(), at: tx.now })?;
-                    self.send_verification(&mut tx, applicant.clone()).await?;
-                }
-            }
-            tx.commit().await
-        };
-        self.taking_the_same_time(self.db().retrying(apply)).await
-    }
-
-    async fn send_verification(&self, tx: &mut Tx, applicant: Applicant) -> Result<()> {
-        let email = applicant.email.clone();
-        let link = self.link_to("verify", &Link::Verify(applicant).issue(tx)?);
-        self.mail(tx, None, &email, letters::verification(&link)).await
-    }
-
-    pub async fn resend_verification(&self, email: &str) -> Result<()> {
-        let email = normal_email(email);
-        let resend = || async {
-            let mut tx = self.begin();
-            Limit::Verifications(&email).count(&mut tx).await?;
-            if let Some(Application { applicant, .. }) = tx.get(&application_key(&email)).await? {
-                self.send_verification(&mut tx, applicant).await?;
-            }
-            tx.commit().await
-        };
-        self.taking_the_same_time(self.db().retrying(resend)).await
-    }
-
-    pub async fn verify_email(&self, token: &str) -> Result<()> {
-        let verify = || async {
-            let mut tx = self.begin();
-            match Link::redeem(&mut tx, token).await? {
-                Link::Verify(applicant)
-                    if Name::Email(&applicant.email).owner(&mut tx).await?.is_none() =>
-                {
-                    tx.delete(application_key(&applicant.email));
-                    User::create(
-                        &mut tx,
-                        &applicant.email,
-                        applicant.name,
-                        Some(applicant.password_hash),
-                    )?;
-                    tx.commit().await
-                }
-                _ => Err(Rejection::LinkInvalid.into()),
-            }
-        };
-        self.db().retrying(verify).await
     }
 
     pub async fn forgot_password(&self, email: &str) -> Result<()> {
@@ -171,15 +74,7 @@ impl Accounts {
             if let Some(user) =
                 Name::Email(&email).owner(&mut tx).await?.filter(|user| !user.disabled)
             {
-                let token =
-                    Link::Reset { user: user.id.clone(), epoch: user.epoch }.issue(&mut tx)?;
-                self.mail(
-                    &mut tx,
-                    Some(&user.id),
-                    &email,
-                    letters::reset(&self.link_to("reset", &token)),
-                )
-                .await?;
+                self.send_reset_link(&mut tx, &user).await?;
             }
             tx.commit().await
         };
@@ -187,13 +82,23 @@ impl Accounts {
     }
 
     /// What is written depends on whether the address is known, and the time that takes must not give it away.
-    async fn taking_the_same_time(&self, work: impl Future<Output = Result<()>>) -> Result<()> {
+    pub(crate) async fn taking_the_same_time(
+        &self,
+        work: impl Future<Output = Result<()>>,
+    ) -> Result<()> {
         let until = after(self.app.now(), jiff::SignedDuration::from_millis(300));
         let result = work.await;
         self.db().sleep_until(until).await;
         result
     }
 
+    pub(crate) async fn send_reset_link(&self, tx: &mut Tx, user: &User) -> Result<()> {
+        let token = Link::Reset { user: user.id.clone(), epoch: user.epoch }.issue(tx)?;
+        self.mail(tx, Some(&user.id), &user.email, letters::reset(&self.link_to("reset", &token)))
+            .await
+    }
+
+    /// Ends every session, and unlinks every provider, since an intruder may have linked one.
     pub async fn reset_password(&self, token: &str, password: &str) -> Result<()> {
         let hash = password::accept("password", password, self.db().random()).await?;
         let reset = || async {
@@ -207,7 +112,7 @@ impl Accounts {
                 .filter(|user| user.epoch == epoch)
                 .ok_or(Rejection::LinkInvalid)?;
             Limit::Guesses(&user.email).lift(&mut tx);
-            self.replace_password(&mut tx, user, &hash).await?;
+            self.replace_password(&mut tx, User { resets: user.resets + 1, ..user }, &hash).await?;
             tx.commit().await
         };
         self.db().retrying(reset).await

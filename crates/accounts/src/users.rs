@@ -24,6 +24,8 @@ pub struct User {
     pub(crate) disabled: bool,
     /// Sessions and reset links carry it, so raising it ends them all.
     pub(crate) epoch: u32,
+    /// How often the password has been reset. A link to a provider lasts until the next time.
+    pub(crate) resets: u32,
     pub(crate) created_at: Timestamp,
 }
 
@@ -48,10 +50,11 @@ impl User {
             password_hash,
             disabled: false,
             epoch: 0,
+            resets: 0,
             created_at: tx.now,
         };
         tx.put(&user)?;
-        tx.put(&Name::Email(email).claim_for(&user.id))?;
+        tx.put(&Name::Email(email).claim_for(&user))?;
         Ok(user)
     }
 }
@@ -81,6 +84,8 @@ pub(crate) enum Name<'a> {
 pub(crate) struct Claim {
     hash: String,
     user: UserId,
+    /// The user's count, when it was claimed.
+    resets: u32,
 }
 
 fn claim_key(hash: &str) -> Key {
@@ -104,15 +109,14 @@ impl Name<'_> {
         })
     }
 
-    pub(crate) fn claim_for(self, user: &UserId) -> Claim {
-        Claim { hash: self.hash(), user: user.clone() }
+    pub(crate) fn claim_for(self, user: &User) -> Claim {
+        Claim { hash: self.hash(), user: user.id.clone(), resets: user.resets }
     }
 
     pub(crate) async fn owner(self, tx: &mut Tx) -> Result<Option<User>> {
-        match tx.get::<Claim>(&claim_key(&self.hash())).await? {
-            Some(claim) => tx.get(&user_key(&claim.user)).await,
-            None => Ok(None),
-        }
+        let Some(claim) = tx.get::<Claim>(&claim_key(&self.hash())).await? else { return Ok(None) };
+        let user: Option<User> = tx.get(&user_key(&claim.user)).await?;
+        Ok(user.filter(|user| !matches!(self, Self::Identity(..)) || user.resets == claim.resets))
     }
 }
 
@@ -180,7 +184,7 @@ impl Accounts {
                         user.username
                             .iter()
                             .for_each(|old| tx.delete(claim_key(&Name::Username(old).hash())));
-                        tx.put(&Name::Username(wanted).claim_for(id))?;
+                        tx.put(&Name::Username(wanted).claim_for(&user))?;
                     }
                 }
                 user.username = Some(wanted.to_owned());

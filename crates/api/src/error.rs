@@ -145,6 +145,7 @@ impl From<Rejection> for ApiError {
             Rejection::Throttled(wait) => Self::too_many_requests(*wait),
             Rejection::BadCredentials => error(StatusCode::UNAUTHORIZED, "INVALID_CREDENTIALS"),
             Rejection::SignedOut => error(StatusCode::UNAUTHORIZED, "UNAUTHORIZED").hint("sign in"),
+            Rejection::SignInAgain => error(StatusCode::FORBIDDEN, "SIGN_IN_AGAIN"),
             Rejection::LinkInvalid => {
                 error(StatusCode::BAD_REQUEST, "LINK_INVALID").hint("ask for a new one")
             }

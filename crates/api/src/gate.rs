@@ -21,6 +21,9 @@ use crate::{auth, error::ApiError, needs::Need};
 pub(crate) const API_KEY: HeaderName = HeaderName::from_static("x-api-key");
 pub(crate) const ORGANIZATION: HeaderName = HeaderName::from_static("x-organization");
 
+/// It is not a setting, so that a low limit on keys cannot lock the console.
+const USER_REQUESTS_PER_MINUTE: u32 = 1200;
+
 /// The ARN of a caller whom API Gateway has verified. Only the Lambda function adds it to a request.
 #[derive(Clone)]
 pub struct IamRole(pub String);
@@ -139,14 +142,14 @@ async fn call_of(app: &App, request: &Parts) -> Result<Call, ApiError> {
             (member.org.clone(), account.user.email.clone(), principal_of(member))
         }
     };
-    let counted = match &principal {
-        Principal::User { id, .. } => format!("{org}#user:{id}"),
-        Principal::Key(_) => by.clone(),
+    let settings = app.directory().settings(&org).await?;
+    let (counted, limit) = match &principal {
+        Principal::User { id, .. } => (format!("{org}#user:{id}"), USER_REQUESTS_PER_MINUTE),
+        Principal::Key(_) => (by.clone(), settings.api.requests_per_minute),
     };
-    if let Some(wait) = app.count_request(&org, &counted).await? {
+    if let Some(wait) = app.count_request(&counted, limit).await? {
         return Err(Rejection::Throttled(wait).into());
     }
-    let settings = app.directory().settings(&org).await?;
     let rights = Arc::new(Grants { app, org: &org }.rights_of(principal).await?);
     let circumstances =
         Circumstances { time: settings.zone().to_datetime(app.now()), app: Default::default() };

@@ -3,7 +3,10 @@
 use std::collections::BTreeMap;
 
 use baton_app::{Event, EventKind, db::Page, views::MessageView};
-use baton_core::id::{CaseId, ChannelId, JobId, TaskId};
+use baton_core::{
+    id::{CaseId, ChannelId, JobId, TaskId},
+    job::Job,
+};
 use baton_permissions::{Action, Decision, Kind, Resource};
 
 use crate::{error::ApiError, gate::Call};
@@ -85,6 +88,32 @@ impl Call {
         items: Vec<T>,
         about: impl Fn(&T) -> (Resource, Resource),
     ) -> Checked<Vec<T>> {
+        self.sift_by(kind, items, about, |_, part, whole| self.sees_part(part, whole)).await
+    }
+
+    /// A job's viewer sees its messages on its own channel, unless a rule hides them.
+    pub(crate) async fn sift_job_messages(
+        &self,
+        job: &Job,
+        items: Vec<MessageView>,
+    ) -> Checked<Vec<MessageView>> {
+        let keeps = |message: &MessageView, part: Resource, whole: &Resource| match message
+            .channel_id
+            == job.channel.as_str()
+        {
+            true => self.readings(part, whole).iter().all(|it| !it.is_denial()),
+            false => self.sees_part(part, whole),
+        };
+        self.sift_by(Kind::Message, items, of_message, keeps).await
+    }
+
+    async fn sift_by<T>(
+        &self,
+        kind: Kind,
+        items: Vec<T>,
+        about: impl Fn(&T) -> (Resource, Resource),
+        keeps: impl Fn(&T, Resource, &Resource) -> bool,
+    ) -> Checked<Vec<T>> {
         if self.sees_all(kind) {
             return Ok(items);
         }
@@ -95,7 +124,7 @@ impl Call {
             if !wholes.contains_key(&name) {
                 wholes.insert(name.clone(), self.look_up(whole).await?);
             }
-            if wholes.get(&name).is_some_and(|whole| self.sees_part(part, whole)) {
+            if wholes.get(&name).is_some_and(|whole| keeps(&item, part, whole)) {
                 kept.push(item);
             }
         }
@@ -104,9 +133,27 @@ impl Call {
 
     /// A rule that hides a record hides what quotes it too, whichever kind the rule speaks of.
     pub(crate) fn sees_part(&self, part: Resource, whole: &Resource) -> bool {
-        let (part, whole) =
-            (self.decide(Action::Read, &part.part_of(whole)), self.decide(Action::Read, whole));
+        let [part, whole] = self.readings(part, whole);
         (part.allowed || whole.allowed) && !part.is_denial() && !whole.is_denial()
+    }
+
+    fn readings(&self, part: Resource, whole: &Resource) -> [Decision; 2] {
+        [self.decide(Action::Read, &part.part_of(whole)), self.decide(Action::Read, whole)]
+    }
+
+    /// Refuses a name of one of Baton's own kinds that names nothing, such as a case's code.
+    pub(crate) async fn check_exists(&self, field: &str, named: Resource) -> Checked<()> {
+        let exists = match named.kind.parse() {
+            _ if named.id.is_empty() => true,
+            Ok(Kind::Case | Kind::Job | Kind::Task) => self.look_up(named).await?.is_stored(),
+            _ => {
+                named.kind != "channel"
+                    || self.settings.channel(&ChannelId::new(&named.id)).is_some()
+            }
+        };
+        exists
+            .then_some(())
+            .ok_or_else(|| ApiError::not_found(field).about(field).hint("name it by its id"))
     }
 }
 

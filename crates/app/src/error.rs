@@ -74,6 +74,8 @@ pub enum Rejection {
     BadCredentials,
     #[error("nobody is signed in")]
     SignedOut,
+    #[error("this needs a fresh sign-in; sign out and in again")]
+    SignInAgain,
     #[error("this link has been used, or has expired")]
     LinkInvalid,
     #[error("an account needs an invitation")]

@@ -75,7 +75,7 @@ pub use personal::{CustomerExport, Erased};
 pub use set_aside::SetAside;
 pub use tasks::TaskChange;
 pub use timeline::{CaseFilter, Timeline};
-pub use versions::{Revision, SettingsVersion, Stored};
+pub use versions::{Authorship, ConsoleEdit, Revision, SettingsVersion, Stored};
 pub use worker::SWEEP_EVERY;
 
 use crate::{

@@ -5,10 +5,7 @@ use std::{
     sync::{Mutex, PoisonError},
 };
 
-use baton_core::{
-    id::OrgId,
-    time::{after, minutes},
-};
+use baton_core::time::{after, minutes};
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
@@ -87,16 +84,16 @@ impl Allowances {
 
 impl App {
     /// Counts one request. If the caller has made too many, returns how long they must wait.
-    pub async fn count_request(&self, org: &OrgId, caller: &str) -> Result<Option<SignedDuration>> {
+    pub async fn count_request(&self, caller: &str, limit: u32) -> Result<Option<SignedDuration>> {
         let count = || async {
             if self.allowances.spend(caller, None, self.now()) {
                 return Ok(None);
             }
-            let mut change = self.change(org).await?;
-            let (limit, now) = (change.settings.api.requests_per_minute, change.tx.now);
+            let mut tx = self.db.begin(SignedDuration::ZERO);
+            let now = tx.now;
             let granted =
-                change.tx.take_allowance(caller, limit.div_ceil(SHARES), limit, minutes(1)).await?;
-            change.commit().await?;
+                tx.take_allowance(caller, limit.div_ceil(SHARES), limit, minutes(1)).await?;
+            tx.commit().await?;
             Ok((!self.allowances.spend(caller, Some(granted), now)).then(|| granted.1 - now))
         };
         self.db.retrying(count).await

@@ -1,5 +1,7 @@
 //! The settings as they were written, version by version. `baton-revisions` decides what each says.
 
+use std::collections::BTreeMap;
+
 use baton_core::{id::OrgId, settings::Settings, time::sort_key};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
@@ -23,13 +25,30 @@ pub struct SettingsVersion {
     pub at: Timestamp,
     /// The sections that differ from the version before.
     pub changed: Vec<String>,
+    pub authorship: Authorship,
+}
+
+/// Which parts of the settings are whose.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Authorship {
+    /// The sections that the console wrote last.
+    pub console: BTreeMap<String, ConsoleEdit>,
+    /// The model's URL, as the deployer last chose it.
+    pub model_url: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ConsoleEdit {
+    pub version: u32,
+    /// A hash of what the file said in that section at the time.
+    pub file_had: String,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 enum Place {
     Current,
-    /// The file that was last pushed or served, and the version that it led to.
+    /// The file that was last pushed or served.
     File,
     Past,
 }
@@ -71,6 +90,7 @@ pub struct Revision {
     pub by: String,
     /// The version that it was worked out from, or 0 for the first.
     pub follows: u32,
+    pub authorship: Authorship,
     /// The file that it came from, if it did.
     pub file: Option<String>,
 }
@@ -80,10 +100,6 @@ impl Directory {
         let keys = [Place::Current, Place::File].map(|place| version_key(org, place, 0));
         let found: Result<[SettingsVersion; 2], _> = self.db.get_all(&keys).await?.try_into();
         Ok(found.ok().map(|[current, last_file]| Stored { current, last_file }))
-    }
-
-    pub async fn version(&self, org: &OrgId, number: u32) -> Result<Option<SettingsVersion>> {
-        self.db.get(&version_key(org, Place::Past, number)).await
     }
 
     /// Newest first. A cursor is a time, and then the version to go on below.
@@ -125,7 +141,11 @@ impl Directory {
         Self::write(&mut tx, &revision.settings).await?;
         let is_new = !revision.changed.is_empty();
         let version = match current.clone().filter(|_| !is_new) {
-            Some(current) => SettingsVersion { text: revision.text.clone(), ..current },
+            Some(current) => SettingsVersion {
+                text: revision.text.clone(),
+                authorship: revision.authorship.clone(),
+                ..current
+            },
             None => SettingsVersion {
                 org: org.clone(),
                 place: Place::Current,
@@ -134,6 +154,7 @@ impl Directory {
                 by: revision.by.clone(),
                 at: tx.now,
                 changed: revision.changed.clone(),
+                authorship: revision.authorship.clone(),
             },
         };
         tx.put(&version)?;

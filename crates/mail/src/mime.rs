@@ -35,7 +35,8 @@ pub(crate) fn build(
             HeaderName::new_from_ascii_str("Auto-Submitted"),
             "auto-generated".to_owned(),
         ));
-    if let Some(reply_to) = &settings.reply_to {
+    // A reply that quoted a sign-in link would hand it to whoever set this address.
+    if let Some(reply_to) = settings.reply_to.as_ref().filter(|_| !email.letter.is_private) {
         message = message.reply_to(address(reply_to)?.into());
     }
     let text = email.letter.text.clone();

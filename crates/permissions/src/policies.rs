@@ -44,27 +44,39 @@ pub(crate) fn parse(id: &str, text: &str) -> Result<Policy, String> {
     Policy::parse(Some(PolicyId::new(id)), text).map_err(|error| error.to_string())
 }
 
-/// Whether it is too much for the parser. What is in quotes counts too, which errs on the safe side.
-fn is_too_complex(text: &str) -> bool {
-    let (mut open, mut is_deep, mut quoted, mut escaped) = (0usize, false, false, false);
-    for character in text.chars() {
+/// The policy without its comments, and with its strings emptied.
+fn code_of(text: &str) -> String {
+    let (mut code, mut rest) = (String::new(), text.chars().peekable());
+    while let Some(character) = rest.next() {
         match character {
-            '(' | '[' | '{' => open += 1,
-            ')' | ']' | '}' if !quoted => open = open.saturating_sub(1),
-            '"' if !escaped => quoted = !quoted,
-            _ => {}
+            '/' if rest.peek() == Some(&'/') => drop(rest.find(|it| matches!(it, '\n' | '\r'))),
+            '"' => {
+                while let Some(quoted) = rest.next().filter(|it| *it != '"') {
+                    rest.next_if(|_| quoted == '\\');
+                }
+            }
+            _ => code.push(character),
         }
-        (escaped, is_deep) = (character == '\\' && !escaped, is_deep || open > DEEPEST);
     }
+    code
+}
+
+fn is_too_complex(code: &str) -> bool {
+    let mut depths = code.chars().scan(0usize, |open, character| {
+        *open = match character {
+            '(' | '[' | '{' => *open + 1,
+            ')' | ']' | '}' => open.saturating_sub(1),
+            _ => *open,
+        };
+        Some(*open)
+    });
     let operators = ["&&", "||", "+", "-", "*", "!", ".", "[", "if", "when", "unless"];
-    is_deep || operators.iter().map(|it| text.matches(it).count()).sum::<usize>() > MOST_OPERATORS
+    depths.any(|depth| depth > DEEPEST)
+        || operators.iter().map(|it| code.matches(it).count()).sum::<usize>() > MOST_OPERATORS
 }
 
 fn validate(id: &str, text: &str) -> Result<(), String> {
-    // A comment could hide a closing bracket from the count.
-    let code: Vec<&str> =
-        text.lines().map(|line| line.split("//").next().unwrap_or_default()).collect();
-    if text.len() > LONGEST || is_too_complex(text) || is_too_complex(&code.join("\n")) {
+    if text.len() > LONGEST || is_too_complex(&code_of(text)) {
         return Err(format!(
             "it is over {LONGEST} characters, {DEEPEST} brackets deep or {MOST_OPERATORS} operators; split it"
         ));

@@ -1,11 +1,11 @@
 //! Settings that come through the API. Their author speaks for one organization, and unlike the
 //! author of a file is not trusted with the deployment.
 
-use baton_app::{App, Rejection, Revision, Stored};
+use baton_app::{App, ConsoleEdit, Rejection, Revision};
 use baton_core::{id::OrgId, settings::Settings};
 use baton_settings::{Checked, Document, Problem, Problems, Sections};
 
-use crate::{MODEL_URL, Result, against_file, file::stored};
+use crate::{MODEL_URL, Result, fingerprint, judged, read, revision};
 
 /// Whoever could set these could read other organizations' mail and secrets, or reach inside the
 /// deployment's network.
@@ -20,21 +20,6 @@ pub const FILE_ONLY: [&str; 7] = [
 ];
 const GUARDED_URLS: [&str; 2] = ["slack.webhook_url", MODEL_URL];
 
-/// The stored settings, and their version.
-pub async fn current(app: &App, org: &OrgId) -> Result<(u32, Checked)> {
-    read(app, org).await.map(|(number, current, _)| (number, current))
-}
-
-/// The same, and the last file.
-async fn read(app: &App, org: &OrgId) -> Result<(u32, Checked, Document)> {
-    let Stored { current, last_file } = stored(app, org).await?;
-    let (checked, file) = (
-        baton_settings::parse("settings", current.text.as_bytes())?,
-        Document::parse(&last_file.text)?,
-    );
-    Ok((current.number, against_file(checked, &file), file))
-}
-
 /// Replaces the sections that `changes` works out from the stored ones. With `follows`, only if
 /// that is still the version.
 pub async fn edit(
@@ -46,28 +31,30 @@ pub async fn edit(
 ) -> Result<(u32, Checked)> {
     let mut tries = 0;
     loop {
-        let (number, before, file) = read(app, org).await?;
+        let (number, before, stored) = read(app, org).await?;
         if follows.is_some_and(|follows| follows != number) {
             return Err(baton_app::Error::from(Rejection::StaleVersion).into());
         }
-        let after = against_file(before.document.with(&changes(&before.document))?, &file);
-        check(app, &before, &after, &file).await?;
+        let (file, mut authorship) =
+            (Document::parse(&stored.last_file.text)?, stored.current.authorship);
+        let after = judged(before.document.with(&changes(&before.document))?, &authorship);
+        check(app, &before, &after).await?;
+        for name in before.document.differences(&after.document) {
+            let file_had = fingerprint(&file, &name);
+            authorship.console.insert(name, ConsoleEdit { version: number + 1, file_had });
+        }
         let revision = Revision {
-            settings: after.settings.clone(),
-            text: after.document.text().to_owned(),
-            changed: before.document.differences(&after.document),
             by: by.to_owned(),
-            follows: number,
-            file: None,
+            ..revision(&before.document, after.clone(), number, authorship)
         };
         match app.directory().revise(&revision).await {
-            Err(baton_app::Error::Rejected(Rejection::StaleVersion)) if tries < 10 => tries += 1,
+            Err(baton_app::Error::Rejected(Rejection::StaleVersion)) if tries < 30 => tries += 1,
             result => return Ok((result?, after)),
         }
     }
 }
 
-async fn check(app: &App, before: &Checked, after: &Checked, file: &Document) -> Result<()> {
+async fn check(app: &App, before: &Checked, after: &Checked) -> Result<()> {
     let is_changed = |path: &&&str| before.document.get(path) != after.document.get(path);
     let mut problems: Vec<Problem> = FILE_ONLY
         .iter()
@@ -82,11 +69,8 @@ async fn check(app: &App, before: &Checked, after: &Checked, file: &Document) ->
         .collect();
     let org = &before.settings.organization.id;
     for path in GUARDED_URLS.iter().filter(is_changed) {
-        if let Some(url) = after
-            .document
-            .get(path)
-            .as_str()
-            .filter(|url| !url.trim().is_empty() && file.get(path) != url)
+        if let Some(url) = after.document.get(path).as_str().filter(|url| !url.trim().is_empty())
+            && !(*path == MODEL_URL && after.settings.assistant.is_url_from_file)
             && let Err(error) = app.check_url(org, url.trim()).await
         {
             problems.push(Problem::at(

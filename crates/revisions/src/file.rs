@@ -1,10 +1,10 @@
 //! Settings that come from a file.
 
-use baton_app::{App, Rejection, Revision, Stored};
+use baton_app::{App, ConsoleEdit, Revision, Stored};
 use baton_core::id::OrgId;
 use baton_settings::{Checked, Document, Sections};
 
-use crate::{Result, against_file};
+use crate::{MODEL_URL, Result, fingerprint, read, revision};
 
 const PULLED: &str = "# Pulled from settings version ";
 
@@ -19,58 +19,57 @@ pub struct Plan {
 
 /// The stored settings, as a file that knows where it came from.
 pub async fn pull(app: &App, org: &OrgId) -> Result<String> {
-    let current = stored(app, org).await?.current;
+    let current = read(app, org).await?.2.current;
     let lines = current.text.split_inclusive('\n').filter(|line| !line.starts_with(PULLED));
     Ok(format!("{PULLED}{}\n{}", current.number, lines.collect::<String>()))
 }
 
-pub(crate) async fn stored(app: &App, org: &OrgId) -> baton_app::Result<Stored> {
-    Ok(app.directory().stored(org).await?.ok_or(Rejection::NotFound("settings file"))?)
-}
-
 /// With `overwrite`, the file wins whatever the console has done.
 pub async fn plan(app: &App, file: &Checked, overwrite: bool) -> Result<Plan> {
-    let org = &file.settings.organization.id;
-    let (follows, current, base) = match app.directory().stored(org).await? {
-        Some(Stored { current, last_file }) => {
-            let pulled = match pulled_from(&file.document).filter(|number| {
-                *number >= last_file.number && file.document.text() != last_file.text
-            }) {
-                Some(number) if number == current.number => Some(current.clone()),
-                Some(number) => app.directory().version(org, number).await?,
-                None => None,
-            };
-            (
-                current.number,
-                Document::parse(&current.text)?,
-                Document::parse(&pulled.unwrap_or(last_file).text)?,
-            )
-        }
-        None => Default::default(),
+    let (follows, current, mut authorship) =
+        match app.directory().stored(&file.settings.organization.id).await? {
+            Some(Stored { current, .. }) => {
+                (current.number, Document::parse(&current.text)?, current.authorship)
+            }
+            None => Default::default(),
+        };
+    let (pulled, differing) = (pulled_from(&file.document), file.document.differences(&current));
+    let has_seen = |edit: &ConsoleEdit| {
+        pulled.is_some_and(|number| (edit.version..=follows).contains(&number))
     };
-    let (in_console, in_file) = (base.differences(&current), base.differences(&file.document));
-    let mut kept = file.document.differences(&current);
-    kept.retain(|name| in_console.contains(name) && !overwrite);
+    authorship
+        .console
+        .retain(|name, edit| !(overwrite || (differing.contains(name) && has_seen(edit))));
+    let kept: Vec<String> =
+        differing.iter().filter(|name| authorship.console.contains_key(*name)).cloned().collect();
     let theirs: Sections =
         kept.iter().map(|name| (name.clone(), current.get(name).clone())).collect();
-    let (merged, conflicts) = match file.document.with(&theirs) {
-        Ok(merged) => {
-            (merged, kept.iter().filter(|name| in_file.contains(name)).cloned().collect())
-        }
+    let Ok(merged) = file.document.with(&theirs) else {
         // Each is sound alone and they do not fit together, so the stored settings stay whole.
-        Err(_) => (current.with(&Sections::new())?, in_file),
+        let (follows, stored, before) = read(app, &file.settings.organization.id).await?;
+        return Ok(Plan {
+            revision: revision(&current, stored, follows, before.current.authorship),
+            kept,
+            conflicts: differing,
+        });
     };
-    let merged = against_file(merged, &file.document);
-    let revision = Revision {
-        changed: current.differences(&merged.document),
-        text: merged.document.text().to_owned(),
-        settings: merged.settings,
-        by: "file".to_owned(),
-        follows,
-        // A conflict is reported each time, until someone settles it.
-        file: Vec::is_empty(&conflicts).then(|| file.document.text().to_owned()),
+    let has_moved_on = |name: &&String| {
+        authorship
+            .console
+            .get(*name)
+            .is_some_and(|edit| edit.file_had != fingerprint(&file.document, name))
     };
-    Ok(Plan { revision, kept, conflicts })
+    let conflicts = kept.iter().filter(has_moved_on).cloned().collect();
+    // A URL that was typed in the console does not become the deployer's by being pulled.
+    if overwrite || pulled.is_none() || merged.document.get(MODEL_URL) != current.get(MODEL_URL) {
+        authorship.model_url = file.settings.assistant.base_url.clone();
+    }
+    let file = Some(file.document.text().to_owned());
+    Ok(Plan {
+        revision: Revision { file, ..revision(&current, merged, follows, authorship) },
+        kept,
+        conflicts,
+    })
 }
 
 fn pulled_from(file: &Document) -> Option<u32> {

@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use url::Url;
 
 use crate::{
-    Accounts, Invitation, SignedIn, Tokens, User,
+    Accounts, Invitation, SignedIn, Tokens, User, letters,
     links::Link,
     new_token,
     users::{Name, normal_email, user_key},
@@ -37,8 +37,12 @@ pub enum Purpose {
 }
 
 impl Purpose {
-    pub fn link_to(who: &SignedIn) -> Self {
-        Self::LinkTo(who.account.user.id.clone(), who.account.user.epoch)
+    /// It adds a way into the account, so an old session that was left open is not enough.
+    pub fn link_to(who: &SignedIn, now: jiff::Timestamp) -> Result<Self> {
+        if now - who.since > seconds(15 * 60) {
+            return Err(Rejection::SignInAgain.into());
+        }
+        Ok(Self::LinkTo(who.account.user.id.clone(), who.account.user.epoch))
     }
     pub fn of(invitation_token: Option<&str>) -> Self {
         invitation_token.map_or(Self::SignIn, |token| Self::Join(secret::hash(token)))
@@ -291,7 +295,18 @@ impl Accounts {
             }
         };
         match known {
-            None => tx.put(&name.claim_for(&user.id))?,
+            None => {
+                tx.put(&name.claim_for(&user))?;
+                if let Purpose::LinkTo(..) = purpose {
+                    self.mail(
+                        &mut tx,
+                        Some(&user.id),
+                        &user.email,
+                        letters::provider_linked(&provider.name, &self.console()),
+                    )
+                    .await?;
+                }
+            }
             Some(other) if other.id != user.id => {
                 return Err(
                     Rejection::ProviderFailed("that identity belongs to another account").into()

@@ -87,13 +87,15 @@ struct ProviderUrl {
 }
 
 /// Add a provider to the signed-in account
+///
+/// The session must be under 15 minutes old. A password reset unlinks every provider.
 #[utoipa::path(post, path = "/providers/{id}/link", tag = "Sign-in", security(("bearer" = [])), params(("id" = String, Path)), responses((status = OK, body = ProviderUrl)))]
 async fn link_provider(
     State(app): State<App>,
     Who(who, accounts): Who,
     Ids([id]): Ids,
 ) -> Result<(SetCookies, Json<ProviderUrl>), ApiError> {
-    let departure = accounts.depart(&id, Purpose::link_to(&who), None).await?;
+    let departure = accounts.depart(&id, Purpose::link_to(&who, app.now())?, None).await?;
     Ok((Jar::of(&app).visit(&departure.state), Json(ProviderUrl { url: departure.url })))
 }
 

@@ -1,6 +1,6 @@
 use axum::{Json, http::StatusCode};
 use baton_app::{db::Page, views::List};
-use baton_core::id::{self, ChannelId, UserId};
+use baton_core::id::{self, UserId};
 use baton_permissions::{Action, Kind, Relation, Relationship, Resource};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
@@ -91,13 +91,7 @@ async fn check(call: &Call, new: &NewAccess) -> Result<(), ApiError> {
             "only a user can be a member, and only of a group",
         ));
     }
-    let is_known = match object.kind.parse() {
-        Ok(Kind::Case | Kind::Job | Kind::Task) => call.look_up(object).await?.is_stored(),
-        _ => {
-            object.kind != "channel" || call.settings.channel(&ChannelId::new(&object.id)).is_some()
-        }
-    };
-    is_known.then_some(()).ok_or_else(|| ApiError::not_found("object").about("object"))
+    call.check_exists("object", object).await
 }
 
 fn sentence(it: &Relationship) -> String {

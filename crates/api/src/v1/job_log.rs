@@ -7,7 +7,7 @@ use baton_core::{
     job::Waypoint,
     time::{after, minutes},
 };
-use baton_permissions::{Action, Kind};
+use baton_permissions::Action;
 use serde::Deserialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
@@ -18,7 +18,6 @@ use crate::{
     extract::{Body, Ids, Paging},
     fields,
     gate::Call,
-    sight,
 };
 
 pub(super) fn routes() -> Routes {
@@ -39,12 +38,7 @@ async fn list_job_messages(
 ) -> Answer<List<MessageView>> {
     let job = jobs::find(&call, Action::Read, &id).await?;
     let page = call.app.job_messages(&job, paging.cursor(), paging.limit()).await?;
-    // Its customer may have written on a channel that the job's viewer has no part in.
-    let (own, others): (Vec<_>, Vec<_>) =
-        page.items.into_iter().partition(|it| it.channel_id == job.channel.as_str());
-    let mut items = call.sift_parts(Kind::Message, others, sight::of_message).await?;
-    items.extend(own);
-    items.sort_by_key(|message| message.created_at);
+    let items = call.sift_job_messages(&job, page.items).await?;
     Ok(Json(List { items, next_cursor: page.next_cursor }))
 }
 

@@ -17,8 +17,9 @@ pub(super) fn routes() -> Routes {
 struct Caller {
     /// Null for a key.
     user_id: Option<String>,
-    /// A user's role, or a key's scope.
-    role: &'static str,
+    role: Option<&'static str>,
+    /// Null for a user.
+    scope: Option<&'static str>,
     operator: Option<String>,
     organization: CallerOrganization,
     /// For each kind of resource: `write`, `read`, `none`, or `some` where each record decides.
@@ -35,11 +36,11 @@ struct CallerOrganization {
 /// Get who the caller is here, and what they can do
 #[utoipa::path(get, path = "/me", tag = "Permissions", responses((status = OK, body = Caller)))]
 async fn get_caller(call: Call) -> Answer<Caller> {
-    let (role, operator) = match call.rights.principal() {
+    let (role, scope, operator) = match call.rights.principal() {
         Principal::User { role, operator, .. } => {
-            (role.name(), operator.as_ref().map(ToString::to_string))
+            (Some(role.name()), None, operator.as_ref().map(ToString::to_string))
         }
-        Principal::Key(scope) => (scope.name(), None),
+        Principal::Key(scope) => (None, Some(scope.name()), None),
     };
     let extent = |&kind: &Kind| {
         let reading = call.decide(Action::Read, &kind.into());
@@ -58,6 +59,7 @@ async fn get_caller(call: Call) -> Answer<Caller> {
     Ok(Json(Caller {
         user_id: call.user().map(ToString::to_string),
         role,
+        scope,
         operator,
         organization: CallerOrganization {
             id: call.org.to_string(),

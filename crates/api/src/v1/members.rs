@@ -89,7 +89,8 @@ async fn change_member(
     let member = MemberView::from(
         call.accounts().change_member(&call.org, &UserId::new(id), &change).await?,
     );
-    let state = if member.disabled { ", disabled" } else { "" };
+    let operator = member.operator.as_ref().map(|id| format!(", as the operator {id}"));
+    let state = operator.unwrap_or_default() + if member.disabled { ", disabled" } else { "" };
     logged(StatusCode::OK, format!("Set {} to {}{state}", member.email, member.role), Json(member))
 }
 

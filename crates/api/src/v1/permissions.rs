@@ -173,7 +173,7 @@ fn sentence(it: &Override) -> String {
 /// Grant or deny one user something, whatever their role
 #[utoipa::path(post, path = "/permissions/overrides", tag = "Permissions", request_body = NewOverride, responses((status = CREATED, body = OverrideView)))]
 async fn add_override(call: Call, Body(new, _): Body<NewOverride>) -> Logged<Json<OverrideView>> {
-    resource(&new.resource)?;
+    call.check_exists("resource", resource(&new.resource)?).await?;
     let user = accesses::member(&call, "user_id", &new.user_id).await?;
     let added =
         Override::new(&call.org, user, new.effect, new.action, &new.resource, call.app.now());

@@ -242,7 +242,9 @@ impl Change<'_> {
             }
         }
         let view = JobView::new(job, self.app.public_url());
-        if let Some(news) = job.news(before, &self.settings, &view.tracking_url) {
+        if self.settings.messaging.enabled
+            && let Some(news) = job.news(before, &self.settings, &view.tracking_url)
+        {
             let parts = compose::pack(None, &Content::text(news), job.customer.medium());
             let drafts = parts
                 .into_iter()

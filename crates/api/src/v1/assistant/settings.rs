@@ -76,14 +76,20 @@ async fn change_assistant_settings(
             return Err(ApiError::field("api_key", "use up to 500 characters, without spaces"));
         }
     };
+    let (_, before) = baton_revisions::current(&call.app, &call.org).await?;
+    let has_url = changes
+        .get("base_url")
+        .unwrap_or(before.document.get("assistant.base_url"))
+        .as_str()
+        .is_some_and(|url| !url.trim().is_empty());
+    if !has_url && key.as_ref().is_some_and(|key| !key.is_empty()) {
+        return Err(ApiError::field("api_key", "set base_url with it, or first"));
+    }
     let (_, after) = baton_revisions::edit(&call.app, &call.org, &call.by, None, |stored| {
         merged(stored, "assistant", &changes)
     })
     .await?;
     if let Some(key) = key {
-        if !key.is_empty() && after.settings.assistant.base_url.is_none() {
-            return Err(ApiError::field("api_key", "set base_url with it, or first"));
-        }
         call.app.set_assistant_key(&after.settings, &key).await?;
         call.app.log_change(&call.org, &call.by, "Changed the assistant's key".to_owned()).await?;
     }

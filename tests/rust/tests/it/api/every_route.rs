@@ -124,7 +124,7 @@ async fn each_route_answers_a_stranger_another_organization_and_each_role_as_it_
                         || template.contains("keys/")
                         || template.contains("invitations/");
                     assert!(
-                        !(names_a_record && reply.status < 300)
+                        (!names_a_record || reply.status >= 400)
                             && !reply.text().contains("Private"),
                         "{method} {path}: {}",
                         reply.text()

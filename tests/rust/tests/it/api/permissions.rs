@@ -165,6 +165,31 @@ async fn a_jobs_owner_shares_it_and_nothing_else() {
 }
 
 #[tokio::test]
+async fn a_jobs_viewer_reads_its_messages_unless_their_case_is_denied() {
+    let world = World::new().await;
+    let (admin, member) = (world.admin().await, world.user("acme", "member").await);
+    let booked = admin.post("/v1/jobs", job()).await;
+    let (code, messages) =
+        (world.open_case(CUSTOMER, "Hello").await, format!("{}/messages?", path("jobs", &booked)));
+    relate(
+        &admin,
+        &format!("user:{}", member.id),
+        "viewer",
+        &format!("job:{}", booked["id"].as_str().unwrap()),
+    )
+    .await;
+    assert_eq!(member.all(&messages, "body").await, ["Hello"]);
+    let by_code = json!({ "user_id": member.id, "effect": "deny", "action": "read", "resource": format!("case:{code}") });
+    assert_eq!(
+        admin.error("POST", "/v1/permissions/overrides", by_code).await,
+        "404 NOT_FOUND resource"
+    );
+    overrule(&admin, &member, "deny", "read", &format!("case:{}", world.case(code).await.about.id))
+        .await;
+    assert_eq!(member.all(&messages, "body").await, [""; 0]);
+}
+
+#[tokio::test]
 async fn nothing_makes_an_owner_of_an_admin_or_locks_the_last_owner_out() {
     let world = World::new().await;
     let (owner, admin) = (world.user("acme", "owner").await, world.user("acme", "admin").await);
@@ -246,6 +271,7 @@ async fn a_policy_that_is_wrong_or_could_exhaust_the_stack_is_refused() {
         deep("(//)\n", ")"),
         deep("(\")\"==", ")"),
         deep("true&&", ""),
+        when(format!("\"//\" == {}true{}", "((((//))))\r".repeat(10), "))))".repeat(10))),
     ] {
         assert_eq!(
             admin.error("PUT", "/v1/permissions/policies/p", json!({ "text": text })).await,

@@ -79,6 +79,42 @@ async fn neither_the_file_nor_the_console_undoes_the_other_unseen() {
 }
 
 #[tokio::test]
+async fn an_older_file_never_undoes_the_console_and_a_conflict_holds_up_nothing_else() {
+    let world = World::new().await;
+    let (admin, chains) = (world.admin().await, || vec!["chains".to_owned()]);
+    let pull = async || {
+        baton_tests::settings::File(baton_revisions::pull(&world.app, &world.org).await.unwrap())
+    };
+    let early = pull().await;
+    edit(&admin, backup_first()).await;
+    serve(&world, pull().await).await;
+    for old in [acme(), early] {
+        assert_eq!(serve(&world, old).await[0], chains());
+    }
+    let conflicting = || acme().steps(r#"[{ notify = ["secondary"] }]"#);
+    for (file, is_open) in
+        [(conflicting().and("[sign_in]\nopen_registration = true"), true), (conflicting(), false)]
+    {
+        assert_eq!(serve(&world, file).await, [chains(), chains()]);
+        assert_eq!(admin.get("/auth/providers").await["open_registration"], is_open);
+    }
+}
+
+#[tokio::test]
+async fn a_models_url_from_the_console_does_not_get_the_deployments_key_by_being_pulled() {
+    let world = World::with(acme().with_assistant("")).await;
+    world.set_secret("ASSISTANT_API_KEY", "key").await;
+    let (admin, path) = (world.admin().await, "/v1/settings/assistant");
+    admin.ok("PUT", path, json!({ "base_url": "https://mine.example.com" })).await;
+    let pulled =
+        baton_tests::settings::File(baton_revisions::pull(&world.app, &world.org).await.unwrap());
+    for (file, has_key) in [(pulled.clone(), false), (pulled.replace("mine.", "chosen."), true)] {
+        serve(&world, file).await;
+        assert_eq!(admin.get(path).await["has_api_key"], has_key);
+    }
+}
+
+#[tokio::test]
 async fn an_organization_cannot_name_what_is_anothers_or_the_deployments() {
     let world = World::new().await;
     world

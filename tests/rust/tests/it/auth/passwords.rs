@@ -245,3 +245,36 @@ async fn a_username_belongs_to_one_user_until_they_take_another() {
     owner.ok("PATCH", "/auth/me", json!({ "username": "office" })).await;
     member.ok("PATCH", "/auth/me", json!({ "username": "dispatch" })).await;
 }
+
+#[tokio::test]
+async fn a_spare_invitation_does_not_undo_a_removal() {
+    let world = World::new().await;
+    let invite = || world.invitation("acme", "driver@example.com", "admin");
+    let (replaced, driver) = (invite().await, world.accept(&invite().await).await);
+    let spare = invite().await;
+    world.admin().await.ok("DELETE", format!("/v1/members/{}", driver.id), Value::Null).await;
+    for token in [replaced, spare] {
+        assert_eq!(
+            driver.error("POST", "/auth/register", json!({ "token": token })).await,
+            "400 LINK_INVALID"
+        );
+    }
+}
+
+#[tokio::test]
+async fn when_two_register_one_address_its_owner_chooses_the_password() {
+    let world = World::with(acme().and("[sign_in]\nopen_registration = true")).await;
+    let (stranger, email, mut token) = (world.stranger(), "new@example.com", String::new());
+    for password in [PASSWORD, NEW] {
+        stranger.post("/auth/register", login(email, password)).await;
+        token = token_in(&world.expect_email(email, "Confirm"));
+    }
+    stranger.post("/auth/verify-email", json!({ "token": token })).await;
+    world.expect_email(email, "Reset");
+    for password in [PASSWORD, NEW] {
+        assert_eq!(
+            stranger.error("POST", "/auth/login", login(email, password)).await,
+            "401 INVALID_CREDENTIALS"
+        );
+    }
+}

@@ -217,4 +217,20 @@ async fn facebook_vouches_for_no_address_so_it_is_linked_from_inside_an_account(
         world.stranger().with("cookie", cookies(&visit("").await)).get("/auth/me").await["id"],
         owner.id
     );
+    world.expect_email(&owner.email, "Facebook can now sign in");
+
+    world.wait(minutes(16)).await;
+    let old = world.holder_of(
+        owner
+            .post("/auth/refresh", json!({ "refresh_token": owner.session["refresh_token"] }))
+            .await,
+    );
+    assert_eq!(
+        old.error("POST", "/auth/providers/facebook/link", Value::Null).await,
+        "403 SIGN_IN_AGAIN"
+    );
+    old.post("/auth/forgot-password", json!({ "email": owner.email })).await;
+    old.post("/auth/reset-password", json!({ "token": token_in(&world.expect_email(&owner.email, "Reset")), "password": PASSWORD })).await;
+    world.expect_email(&owner.email, "was changed");
+    assert!(location(&visit("").await).ends_with("error=EMAIL_UNVERIFIED"));
 }
