@@ -2,7 +2,7 @@
 
 use baton_core::{
     address::Medium,
-    case::Standing,
+    case::{Case, Standing, Status},
     failure::Cause,
     id::{MessageId, OrgId, Sid},
     outbound::{Form, Outbound, Outcome, Purpose, SEND_TIMEOUT, Step},
@@ -269,7 +269,13 @@ impl Change<'_> {
         let (Purpose::Assistant, Some(id)) = (&message.draft.purpose, &message.draft.case) else {
             return Ok(false);
         };
-        let may_speak = self.case(id).await?.is_some_and(|case| case.lets_assistant_speak());
+        // A last answer may go out as the chain starts, but a retry would come after the hand-over.
+        let is_in_time =
+            |case: &Case| message.attempts.is_empty() || case.status() == Status::Assistant;
+        let may_speak = self
+            .case(id)
+            .await?
+            .is_some_and(|case| case.lets_assistant_speak() && is_in_time(&case));
         self.tx.depend_on(case_key(&self.org, id));
         Ok(!may_speak)
     }

@@ -4,8 +4,11 @@
 //! is waiting for it. So no item grows, and nobody polls.
 
 use baton_core::{
+    case::Case,
+    compose::Content,
     id::{MessageId, OrgId},
     outbound::{Draft, Outbound, Purpose, Status},
+    time::{after, days},
 };
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
@@ -200,6 +203,30 @@ impl Change<'_> {
 }
 
 impl App {
+    /// The business's latest text to the case's customer, if it went in the day before the case
+    /// opened. The customer may be answering it.
+    pub(crate) async fn text_before(&self, case: &Case) -> Result<Option<String>> {
+        let (about, Some(customer)) = (&case.about, &case.about.customer) else { return Ok(None) };
+        let key = line_key(
+            &about.org,
+            &Draft::new(&about.channel, customer, Purpose::Api, Content::default()),
+        );
+        let mut next =
+            self.db.get_readable::<Line>(key.as_slice()).await?.pop().map(|line| line.last);
+        for _ in 0..25 {
+            let Some(id) = next else { break };
+            let Some(message) = self.db.get::<Outbound>(&outbound_key(&about.org, &id)).await?
+            else {
+                break;
+            };
+            if message.draft.purpose != Purpose::Assistant {
+                return Ok((after(message.created_at, days(1)) > about.opened_at)
+                    .then_some(message.draft.content.body));
+            }
+            next = message.behind;
+        }
+        Ok(None)
+    }
     pub(crate) async fn line_up_overflow(&self, item: &Item) -> Result<()> {
         let Overflow { org, .. } = decode(item)?;
         let change = || async {

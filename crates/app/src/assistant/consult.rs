@@ -36,6 +36,8 @@ pub struct Consultation<'a> {
     pub settings: &'a Settings,
     /// True marks the customer's words.
     pub dialogue: Vec<(bool, String)>,
+    /// What the business last texted them, if that was just before.
+    pub earlier_text: Option<String>,
     pub jobs: &'a [Job],
     pub public_url: &'a str,
 }
@@ -96,9 +98,14 @@ impl Consultation<'_> {
                 Turn::Model(text)
             });
         }
+        let earlier = self
+            .earlier_text
+            .as_ref()
+            .map(|text| format!("\n\nThe business last texted them: {}", json!(text)))
+            .unwrap_or_default();
         Prompt {
             system: format!(
-                "{}\n\nThis customer's active jobs: {jobs}",
+                "{}\n\nThis customer's active jobs: {jobs}{earlier}",
                 system_prompt(self.settings, Workflow::Answer, now)
             ),
             turns,

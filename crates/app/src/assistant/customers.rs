@@ -100,11 +100,15 @@ impl App {
         let consultation = Consultation {
             settings: &settings,
             dialogue: asked.dialogue(),
+            earlier_text: self.text_before(&asked).await?,
             jobs: &jobs,
             public_url: self.public_url(),
         };
         let (verdict, tokens) =
             consultation.run(&*self.outside.model, &*self.db.clock, deadline).await;
+        if let Verdict::Failure(reason) = &verdict {
+            tracing::warn!(reason, "the assistant could not answer");
+        }
         self.db.retrying(|| self.give_verdict(&asked, &verdict, tokens)).await
     }
 

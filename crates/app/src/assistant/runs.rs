@@ -152,7 +152,7 @@ impl Change<'_> {
 
     async fn end_run(&mut self, mut run: Run, result: Result<Value, String>) -> Result<()> {
         run.status = if result.is_ok() { RunStatus::Complete } else { RunStatus::Failed };
-        (run.output, run.error, run.text) = (result.clone().ok(), result.err(), None);
+        (run.output, run.error) = (result.clone().ok(), result.err());
         let field = |name: &str| run.output.as_ref()?[name].as_str();
         if let Some(conversation) = &run.conversation {
             self.end_turn(conversation, field("text")).await?;

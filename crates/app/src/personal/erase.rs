@@ -12,12 +12,12 @@ use baton_core::{
 };
 use serde_json::{Value, json};
 
-use super::Footprint;
+use super::{Footprint, number};
 use crate::{
-    App, JobChange, Once, Rejection, Result,
+    App, JobChange, Once, Result,
     db::{Record, decode},
     media::file_key,
-    ports::{Condition, Item, Write},
+    ports::{Condition, Item, Table, Write},
 };
 
 const ERASED: &str = "erased";
@@ -40,9 +40,10 @@ enum Fate {
 }
 
 impl Footprint {
+    /// Whether a whole field is their address or one of their ids. A mention in words is not that.
     fn is_mentioned_by(&self, value: &Value) -> bool {
         match value {
-            Value::String(text) => self.is_named_in(text) || self.owns(text),
+            Value::String(text) => self.is_them(&Address::new(text)) || self.owns(text),
             Value::Array(items) => items.iter().any(|item| self.is_mentioned_by(item)),
             Value::Object(fields) => fields.values().any(|field| self.is_mentioned_by(field)),
             _ => false,
@@ -57,6 +58,7 @@ impl Footprint {
             .rsplit('#')
             .next()
             .is_some_and(|last| self.owns(last) || self.is_them(&Address::new(last)));
+        let names = |text: &Value| text.as_str().is_some_and(|text| self.is_named_in(text));
         match item.kind.as_str() {
             // Their choice stands, and a late reply to an old code must still reach nobody.
             "opt_out" | "code" => return Fate::Keep,
@@ -76,7 +78,7 @@ impl Footprint {
                 _ => {}
             },
             // It keeps the operator's next words from going to another customer.
-            "slip" if self.is_mentioned_by(&data["customer"]) => {
+            "slip" if names(&data["customer"]) => {
                 (data["customer"], data["snippet"]) = (ERASED.into(), "".into())
             }
             // Readers of the feed count events, so each keeps its place.
@@ -86,14 +88,18 @@ impl Footprint {
                 .flatten()
                 .for_each(|event| self.blank(event)),
             "delivery" => self.blank(&mut data["event"]),
-            "email" | "run" | "overflow" | "tracking_link" | "set_aside"
-                if self.is_mentioned_by(&data) =>
-            {
+            // It is about them, or it is a digest and quotes them.
+            "email" if names(&data["letter"]["subject"]) || names(&data["letter"]["html"]) => {
                 return Fate::Delete;
             }
-            // The business's own notes lose only the number.
-            "task" | "chat_message" => self.strike_number(&mut data),
+            "run" | "overflow" | "tracking_link" | "set_aside" if self.is_mentioned_by(&data) => {
+                return Fate::Delete;
+            }
             _ => {}
+        }
+        // Other people's words and the business's own notes lose only the number.
+        if item.key.table == Table::State {
+            self.strike_number(&mut data);
         }
         if data == item.data { Fate::Keep } else { Fate::Replace(data) }
     }
@@ -108,12 +114,16 @@ impl Footprint {
     }
 
     fn strike_number(&self, data: &mut Value) {
-        for field in data.as_object_mut().into_iter().flat_map(|fields| fields.values_mut()) {
-            if let Value::String(text) = field
-                && self.is_named_in(text)
-            {
-                *text = text.replace(&self.person, ERASED);
+        match data {
+            // A field that is one word is an id, a key or an address, and means what it says.
+            Value::String(text) if !baton_core::id::is_well_formed(text) => {
+                number::strike(text, &self.person)
             }
+            Value::Array(items) => items.iter_mut().for_each(|item| self.strike_number(item)),
+            Value::Object(fields) => {
+                fields.values_mut().for_each(|field| self.strike_number(field))
+            }
+            _ => {}
         }
     }
 }
@@ -121,13 +131,6 @@ impl Footprint {
 impl App {
     /// Safe to run again if it is cut off: the cases and jobs that lead to the rest go last.
     pub async fn erase_customer(&self, org: &OrgId, address: &Address) -> Result<Erased> {
-        if self.directory.settings(org).await?.operator_at(address).is_some() {
-            return Err(Rejection::Invalid(
-                "phone",
-                "it is an operator's; take them out of the settings first".to_owned(),
-            )
-            .into());
-        }
         let found = self.footprint(org, address).await?;
         self.end_their_work(org, &found).await?;
         let mut erased =
@@ -199,7 +202,8 @@ impl App {
                 erased.files += 1;
             }
         }
-        doomed.sort_by_key(|(item, _)| matches!(item.kind.as_str(), "case" | "job"));
+        doomed
+            .sort_by_key(|(item, _)| matches!(item.kind.as_str(), "case" | "job" | "conversation"));
         let has_found = !doomed.is_empty();
         for (item, fate) in doomed {
             erased.emails.extend(
@@ -217,7 +221,7 @@ impl App {
     fn write_for(&self, mut item: Item, fate: Fate) -> Write {
         let unchanged = Condition::Version(item.version.clone());
         let Fate::Replace(data) = fate else { return Write::Delete(item.key, unchanged) };
-        if item.kind == Inbound::KIND {
+        if item.kind == Inbound::KIND && data["outcome"] == ERASED {
             item.listed = None;
             item.expires_at = item.expires_at.or(Some(self.now().as_second() + 90 * 86_400));
         }

@@ -4,6 +4,7 @@
 
 mod erase;
 mod export;
+mod number;
 
 use std::collections::BTreeSet;
 
@@ -18,7 +19,12 @@ use baton_core::{
 pub use erase::Erased;
 pub use export::CustomerExport;
 
-use crate::{App, Result, db::decode, ports::Item};
+use crate::{
+    App, Rejection, Result,
+    assistant::{Conversation, Run},
+    db::decode,
+    ports::Item,
+};
 
 /// A person's cases and jobs, by which the rest is found.
 struct Footprint {
@@ -27,6 +33,8 @@ struct Footprint {
     jobs: Vec<Job>,
     /// The words of the replies to them. An operator's text that waited for its code names no case.
     replies: BTreeSet<String>,
+    /// The conversations that an app holds under their number, and the runs that quote it.
+    assistant_ids: BTreeSet<String>,
 }
 
 impl Footprint {
@@ -35,15 +43,13 @@ impl Footprint {
     }
 
     fn owns(&self, id: &str) -> bool {
-        self.cases.iter().any(|case| case.about.id.as_str() == id)
+        self.assistant_ids.contains(id)
+            || self.cases.iter().any(|case| case.about.id.as_str() == id)
             || self.jobs.iter().any(|job| job.id.as_str() == id)
     }
 
-    /// Whether `text` has their whole number, and not just the start of a longer one.
     fn is_named_in(&self, text: &str) -> bool {
-        text.match_indices(&self.person).any(|(at, found)| {
-            !text[at + found.len()..].starts_with(|it: char| it.is_ascii_digit())
-        })
+        number::is_in(text, &self.person)
     }
 
     fn has_received(&self, text: &Inbound) -> bool {
@@ -74,8 +80,20 @@ impl App {
     }
 
     async fn footprint(&self, org: &OrgId, address: &Address) -> Result<Footprint> {
-        let (cases, jobs, replies) = Default::default();
-        let mut found = Footprint { person: address.person().to_owned(), cases, jobs, replies };
+        // These numbers are in every customer's records.
+        let settings = self.directory.settings(org).await?;
+        if settings.operator_at(address).is_some()
+            || settings.channels.iter().any(|own| own.address.person() == address.person())
+        {
+            return Err(Rejection::Invalid(
+                "phone",
+                "it is an operator's or a channel's, and not a customer's".to_owned(),
+            )
+            .into());
+        }
+        let (cases, jobs, replies, assistant_ids) = Default::default();
+        let mut found =
+            Footprint { person: address.person().to_owned(), cases, jobs, replies, assistant_ids };
         self.each_item(org, |item| {
             if let Ok(case) = decode::<Case>(&item)
                 && case.about.customer.as_ref().is_some_and(|it| found.is_them(it))
@@ -85,6 +103,14 @@ impl App {
                 && found.is_them(&job.customer)
             {
                 found.jobs.push(job);
+            } else if let Ok(conversation) = decode::<Conversation>(&item)
+                && found.is_named_in(&conversation.user)
+            {
+                found.assistant_ids.insert(conversation.id.to_string());
+            } else if let Ok(run) = decode::<Run>(&item)
+                && found.is_named_in(&item.data["text"].to_string())
+            {
+                found.assistant_ids.insert(run.id.to_string());
             } else if let Ok(Outbound { draft, .. }) = decode(&item)
                 && found.is_them(&draft.to)
                 && matches!(draft.purpose, Purpose::Reply { .. })

@@ -4,7 +4,11 @@
 use crate::phrases::bare_words;
 
 const PEOPLE: &str = "person people human humans humano persona agent representative rep operator manager supervisor owner boss \
-                      dispatcher dispatch staff employee team encargado dueno agente representante gerente operador jefe";
+                      dispatcher dispatch driver staff employee team encargado dueno agente representante gerente operador jefe";
+/// The first answer tells customers to text one of these, and they wrap it in anything.
+const KEYWORDS: &str = "person human agent operator representative humano agente";
+/// Before a keyword, these make it an ordinary noun.
+const QUALIFYING: &str = "my our mi in en per one contact morning estate insurance crane";
 const ANYONE: &str = "someone somebody anyone anybody whoever who alguien";
 /// What may stand around one of [`PEOPLE`] in a text that says nothing else.
 const FILLER: &str = "a an the your real live actual being please pls plz now asap thanks just no un una el por favor";
@@ -13,9 +17,25 @@ const REACHING: &str = "talk talking speak speaking chat text deal word reach ho
 const WANTING: &str =
     "want wanna need get give gimme prefer like rather send where wheres any quiero necesito";
 const ANSWERING: &str = "talk speak call phone ring contact reach answer reply respond available look text back read reading llame llamar conteste";
-const MACHINES: &str = "bot bots robot robots chatbot ai automated machine computer maquina";
+const MACHINES: &str = "bot bots robot robots chatbot ai automated automatic maquina";
 const REFUSING: &str = "no not dont stop tired sick enough hate";
-const ASKING: [&str; 20] = [
+const ASKING: &[&str] = &[
+    "can we talk",
+    "can we speak",
+    "can we chat",
+    "need to talk to you",
+    "to customer service",
+    "with customer service",
+    "want customer service",
+    "need customer service",
+    "to customer support",
+    "to a machine",
+    "to a computer",
+    "not a machine",
+    "is there a manager",
+    "is there a supervisor",
+    "who is in charge",
+    "whos in charge",
     "real person",
     "real people",
     "live person",
@@ -49,7 +69,10 @@ const WHOLE: [&str; 10] = [
     "servicio al cliente",
     "call",
 ];
-const CALLING: [&str; 19] = [
+const CALLING: &[&str] = &[
+    "call back",
+    "call please",
+    "me llamen",
     "call me",
     "phone me",
     "ring me",
@@ -125,14 +148,31 @@ pub(super) fn is_asked_for(text: &str) -> bool {
         .join(" ");
     let is_declining =
         ["no need to call", "dont call", "do not call", "no me llame"].iter().any(has);
+    let is_keyword = |at: usize| {
+        is_in(KEYWORDS, &words[at])
+            && at.checked_sub(1).is_none_or(|before| !is_in(QUALIFYING, &words[before]))
+            && !has(&"human error")
+    };
+    // "Can I talk to" anyone at all, unless they are the customer's own.
+    let is_asking_after = |at: usize| {
+        let next = |ahead: usize| words.get(at + ahead).map_or("", String::as_str);
+        is_in("talk speak hablar", next(0))
+            && is_in("to with con", next(1))
+            && !is_in("my our mi you", next(2))
+            && words[..at].iter().any(|word| {
+                is_in("can could may let want wanna need like please quiero puedo necesito", word)
+            })
+    };
     is_in(PEOPLE, &bare)
+        || (0..words.len())
+            .any(|at| (is_keyword(at) && (at == 0 || words.len() <= 5)) || is_asking_after(at))
         || WHOLE.contains(&bare.as_str())
         || ASKING.iter().any(has)
         || (CALLING.iter().any(has) && !is_declining)
-        || follows(REACHING, PEOPLE, 5)
+        || (follows(REACHING, PEOPLE, 5) && !has(&"the contact person"))
         || follows(REACHING, ANYONE, 4)
         || follows(WANTING, PEOPLE, 3)
-        || follows("want need", ANYONE, 1)
+        || (follows("want need", ANYONE, 1) && !has(&"do i need"))
         || follows(ANYONE, ANSWERING, 3)
         || follows("person manager owner human", ANSWERING, 1)
         || follows(REFUSING, MACHINES, 5)

@@ -90,7 +90,7 @@ impl Decision<'_> {
         if let Some(holder) = self.case.holder().cloned() {
             self.hold(&holder, Chase::Close);
         } else if let Some(by) = &by {
-            self.hand_to(by, Action::Taken, "replied");
+            self.hand_to(by, Action::Taken, &self.cause(Some(by), "replied", "answered"));
             self.catch_up(by);
         }
         self.silence_assistant();

@@ -32,9 +32,10 @@ const SETTLE_AFTER: SignedDuration = seconds(30);
 const GIVE_UP_SETTLING: SignedDuration = hours(1);
 /// How long a receipt may be missing before the status is fetched.
 const FETCH_AFTER: SignedDuration = minutes(5);
-/// Seconds before each retry. Operators get the first three, and then the chain moves on.
+/// Seconds before each retry. Operators and the assistant get the first three, and then the chain
+/// moves on or starts.
 const RETRIES: [i64; 10] = [2, 4, 8, 30, 60, 120, 300, 600, 900, 1800];
-const OPERATOR_RETRIES: usize = 3;
+const QUICK_RETRIES: usize = 3;
 
 /// Why a message is sent, which decides who is told if it fails.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -369,7 +370,8 @@ impl Outbound {
     }
 
     fn retry(&mut self, failure: Failure, now: Timestamp, random: u32) {
-        let allowed = if self.is_for_customer() { RETRIES.len() } else { OPERATOR_RETRIES };
+        let is_patient = self.is_for_customer() && self.draft.purpose != Purpose::Assistant;
+        let allowed = if is_patient { RETRIES.len() } else { QUICK_RETRIES };
         let temporary = |attempt: &&Attempt| {
             attempt
                 .outcome

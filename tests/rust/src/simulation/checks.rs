@@ -11,7 +11,7 @@ use baton_core::{
 };
 use baton_simulator::Message;
 
-use super::{ORGANIZATIONS, Run, Tally, finish, people::OPERATORS};
+use super::{ORGANIZATIONS, Run, Tally, finish, model, people::OPERATORS};
 
 type Checked = Result<(), String>;
 
@@ -25,24 +25,36 @@ pub(super) fn all(run: &Run) -> Result<Tally, String> {
         messages.iter().partition(|it| it.direction == "inbound");
     let questions: Vec<&Message> =
         written.iter().copied().filter(|it| it.body.starts_with("<q")).collect();
-    let replies: Vec<&Message> = sent
+    let (answers, replies): (Vec<&Message>, Vec<&Message>) = sent
         .iter()
         .copied()
         .filter(|it| it.direction == "outbound-api" && !OPERATORS.contains(&it.to.as_str()))
-        .collect();
+        .partition(|it| !it.body.starts_with("<r"));
     if std::env::var_os("SEED").is_some() {
         messages.iter().for_each(|it| {
             println!("{} {} > {} {}: {:?}", it.created_at, it.from, it.to, it.status, it.body)
         });
     }
-    questions.iter().try_for_each(|question| no_text_is_lost(run, question, &sent))?;
+    let is_answered = |question: &Message| {
+        answers
+            .iter()
+            .any(|it| it.status == "delivered" && it.body.contains(&model::quoted(&question.body)))
+    };
+    questions
+        .iter()
+        .filter(|it| !is_answered(it))
+        .try_for_each(|question| no_text_is_lost(run, question, &sent))?;
+    answers_are_sense_and_go_once_to_whoever_asked(&answers, &questions)?;
     replies_go_once_in_order_to_their_customer(run, &replies, &written)?;
     nothing_crosses_organizations(&sent)?;
-    let defiant = run.ports.against_opt_outs.lock().unwrap();
-    require(defiant.is_empty(), || format!("{defiant:?} was sent after an opt-out"))?;
+    let defiant = run.ports.forbidden_sends.lock().unwrap();
+    require(defiant.is_empty(), || {
+        format!("{defiant:?} was sent after an opt-out, or over a person")
+    })?;
     Ok(Tally {
         texts: questions.len(),
         replies: replies.len(),
+        answers: answers.len(),
         crashes: run.crashes,
         faults: run.ports.struck.load(Ordering::Relaxed),
     })
@@ -113,6 +125,28 @@ fn replies_go_once_in_order_to_their_customer(
         })?;
     }
     Ok(())
+}
+
+fn answers_are_sense_and_go_once_to_whoever_asked(
+    answers: &[&Message],
+    questions: &[&Message],
+) -> Checked {
+    answers.iter().try_for_each(|it| {
+        require(it.body.contains(model::ANSWER) && !it.body.contains(model::NONSENSE), || {
+            format!("{} got {}", it.to, it.body)
+        })
+    })?;
+    let mut seen = BTreeSet::new();
+    answers.iter().try_for_each(|it| {
+        require(seen.insert(&it.body), || format!("{} was sent twice", it.body))
+    })?;
+    questions.iter().try_for_each(|question| {
+        let mut quoting =
+            answers.iter().filter(|it| it.body.contains(&model::quoted(&question.body)));
+        require(quoting.all(|it| it.to == question.from), || {
+            format!("the answer to {} went to someone else", question.body)
+        })
+    })
 }
 
 fn nothing_crosses_organizations(sent: &[&Message]) -> Checked {

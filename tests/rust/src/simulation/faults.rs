@@ -36,8 +36,10 @@ pub(super) struct Faulty {
     pub(super) mailbox: Mailbox,
     stale_indexes: Mutex<BTreeMap<String, Vec<IndexEntry>>>,
     twilio_is_back_at: Mutex<Timestamp>,
-    /// The messages for which an attempt was recorded while their recipient's opt-out stood.
-    pub(super) against_opt_outs: Mutex<Vec<String>>,
+    pub(super) model_calls: AtomicUsize,
+    /// The messages for which an attempt was recorded while their recipient's opt-out stood, or
+    /// that were the assistant's after a person had taken the case.
+    pub(super) forbidden_sends: Mutex<Vec<String>>,
 }
 
 /// Lets the scheduler run something else, or crash this.
@@ -66,7 +68,8 @@ impl Faulty {
                 mailbox,
                 stale_indexes,
                 twilio_is_back_at,
-                against_opt_outs,
+                model_calls,
+                forbidden_sends,
             ),
         ) = (Internet::default(), Default::default());
         let (random, clock) = (Mutex::new(StdRng::seed_from_u64(seed)), internet.clock.clone());
@@ -81,7 +84,8 @@ impl Faulty {
             mailbox,
             stale_indexes,
             twilio_is_back_at,
-            against_opt_outs,
+            model_calls,
+            forbidden_sends,
         }
     }
 
@@ -120,17 +124,25 @@ impl Faulty {
     }
 
     /// The message, if this write records a new attempt to a customer who has opted out.
-    fn defies_opt_out(&self, write: &Write) -> Option<String> {
+    fn is_forbidden(&self, write: &Write) -> Option<String> {
         let Write::Put(item, _) = write else { return None };
         let attempts = |item: &Item| item.data["attempts"].as_array().map_or(0, Vec::len);
         let stored = |key: &Key| self.store.get(key).now_or_never().unwrap().unwrap();
+        let is_assistants = item.data["purpose"]["kind"] == "assistant";
         let (org, to) = (
             item.data["org"].as_str()?,
-            item.data["to"].as_str().filter(|_| item.data["purpose"]["kind"] == "reply")?,
+            item.data["to"]
+                .as_str()
+                .filter(|_| is_assistants || item.data["purpose"]["kind"] == "reply")?,
         );
         let is_new = attempts(item) > stored(&item.key).map_or(0, |old| attempts(&old));
-        (is_new && stored(&Key::directory(format!("person#{org}#{to}"), "opt_out")).is_some())
-            .then(|| item.data["content"]["body"].to_string())
+        let case =
+            stored(&Key::state(format!("case#{org}#{}", item.data["case"].as_str()?), "case"));
+        let is_taken = is_assistants && case.is_some_and(|case| !case.data["first_take"].is_null());
+        (is_new
+            && (is_taken
+                || stored(&Key::directory(format!("person#{org}#{to}"), "opt_out")).is_some()))
+        .then(|| item.data["content"]["body"].to_string())
     }
 }
 
@@ -148,9 +160,9 @@ impl Store for Faulty {
             self.store.delete_expired(self.clock.now().as_second());
         }
         let defiant: Vec<String> =
-            writes.iter().filter_map(|write| self.defies_opt_out(write)).collect();
+            writes.iter().filter_map(|write| self.is_forbidden(write)).collect();
         self.store.commit(writes).await?;
-        self.against_opt_outs.lock().unwrap().extend(defiant);
+        self.forbidden_sends.lock().unwrap().extend(defiant);
         pause().await;
         // It has been written, and the caller will not know.
         if self.strikes(2) { Err(outage().into()) } else { Ok(()) }
@@ -194,6 +206,11 @@ impl Http for Faulty {
     async fn call(&self, call: HttpCall) -> Result<http::Response<Vec<u8>>, HttpError> {
         let status =
             |status| Ok(http::Response::builder().status(status).body(Vec::new()).unwrap());
+        if call.request.uri().host() == Some(crate::model::HOST) {
+            let answer = self.model(&call);
+            pause().await;
+            return answer;
+        }
         if self.strikes(10) {
             *self.twilio_is_back_at.lock().unwrap() =
                 self.clock.now() + seconds(self.below(90) as i64);

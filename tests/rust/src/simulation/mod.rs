@@ -6,6 +6,7 @@
 
 mod checks;
 mod faults;
+mod model;
 mod people;
 
 use std::{
@@ -36,7 +37,8 @@ use crate::{ACCOUNT, PUBLIC_URL, TOKEN, TWILIO_URL, World, fakes::Seeded, settin
 static ORGANIZATIONS: LazyLock<[Settings; 2]> = LazyLock::new(|| {
     let together =
         r#"[{ notify = ["primary", "secondary"], ack_timeout = "30s" }, { notify = ["backup"] }]"#;
-    [settings::acme().read(), settings::rival().steps(together).read()]
+    [settings::acme(), settings::rival().steps(together)]
+        .map(|file| file.with_assistant("max_turns = 3").read())
 });
 
 /// What a run did, to show that it tested something.
@@ -44,6 +46,8 @@ static ORGANIZATIONS: LazyLock<[Settings; 2]> = LazyLock::new(|| {
 pub struct Tally {
     pub texts: usize,
     pub replies: usize,
+    /// The assistant's.
+    pub answers: usize,
     pub crashes: usize,
     pub faults: usize,
 }
@@ -52,6 +56,7 @@ impl std::ops::AddAssign for Tally {
     fn add_assign(&mut self, other: Self) {
         self.texts += other.texts;
         self.replies += other.replies;
+        self.answers += other.answers;
         self.crashes += other.crashes;
         self.faults += other.faults;
     }
@@ -103,9 +108,10 @@ impl Run {
             Db::new(ports.clone(), ports.clone(), ports.clock.clone(), Arc::new(Seeded::new(seed)));
         let (app, router) = World::assemble(db, ports.clone(), ports.clone(), Arc::default());
         for settings in ORGANIZATIONS.iter() {
-            let (text, changed, by, follows, file) = Default::default();
-            let revision =
-                Revision { settings: settings.clone(), text, changed, by, follows, file };
+            let (text, changed, by, follows, authorship, file) = Default::default();
+            let mut own = settings.clone();
+            own.assistant.enabled = seed.is_multiple_of(3);
+            let revision = Revision { settings: own, text, changed, by, follows, authorship, file };
             finish(app.directory().revise(&revision)).unwrap();
             let channel = &settings.channels[0];
             twilio.add_line(

@@ -31,7 +31,7 @@ async fn busy_world() -> (World, Arc<MemoryStore>) {
             json!({ "body": "Zebra rang" }),
         )
         .await;
-    admin.post("/v1/tasks", json!({ "title": format!("Ring {CUSTOMER}") })).await;
+    admin.post("/v1/tasks", json!({ "title": "Ring (202) 555-0150" })).await;
     world.take_texts();
     world.text(&format!("whatsapp:{CUSTOMER}"), "Zebra on WhatsApp").await;
     world.run_for(minutes(4)).await;
@@ -48,7 +48,7 @@ async fn busy_world() -> (World, Arc<MemoryStore>) {
         })
         .await;
     let code = world.expect_alert(PRIMARY, "zebra");
-    world.open_case(OTHER_CUSTOMER, &format!("My neighbour is {CUSTOMER}9")).await;
+    world.open_case(OTHER_CUSTOMER, &format!("My neighbour is {CUSTOMER}")).await;
     for words in ["Zebra noted".to_owned(), code.to_string(), "LIST".to_owned()] {
         world.text(PRIMARY, words).await;
         world.take_texts();
@@ -95,8 +95,8 @@ async fn erasing_leaves_only_the_opt_out_and_nobody_else_is_disturbed() {
     assert!(world.take_texts().iter().all(|text| text.body.ends_with("is closed.")));
 
     let mentions = |item: &baton_app::ports::Item| {
-        let text = json!(item).to_string().to_lowercase().replace(&format!("{CUSTOMER}9"), "");
-        text.contains(CUSTOMER) || text.contains("zebra")
+        let text = json!(item).to_string().to_lowercase();
+        text.contains(CUSTOMER) || text.contains("555-0150") || text.contains("zebra")
     };
     assert_eq!(
         Vec::from_iter(store.items().into_iter().filter(mentions).map(|item| item.kind)),
@@ -117,7 +117,8 @@ async fn erasing_leaves_only_the_opt_out_and_nobody_else_is_disturbed() {
         admin.get(format!("/v1/{list}")).await;
     }
     world.wait(seconds(31)).await;
-    world.expect_alert(SECONDARY, "My neighbour");
+    world.expect_alert(SECONDARY, "My neighbour is (erased)");
+    assert!(after.to_string().contains("My neighbour is (erased)"));
     assert_eq!(
         world.app.erase_customer(&world.org, &Address::new(CUSTOMER)).await.unwrap(),
         baton_app::Erased::default()
@@ -134,5 +135,10 @@ async fn words_meant_for_an_erased_customer_do_not_go_to_another() {
     world.expect(PRIMARY, "is closed");
     world.text(PRIMARY, "There at 3").await;
     world.expect(PRIMARY, "Not sent yet");
-    assert!(world.app.erase_customer(&world.org, &Address::new(PRIMARY)).await.is_err());
+    for own in [PRIMARY, BUSINESS].map(Address::new) {
+        assert!(
+            world.app.erase_customer(&world.org, &own).await.is_err()
+                && world.app.export_customer(&world.org, &own).await.is_err()
+        );
+    }
 }

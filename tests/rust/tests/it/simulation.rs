@@ -3,7 +3,10 @@ use baton_tests::simulation::{Tally, run};
 fn holds_for(seeds: std::ops::Range<u64>) {
     let mut total = Tally::default();
     seeds.for_each(|seed| total += run(seed).unwrap_or_else(|broken| panic!("{broken}")));
-    assert!(total.replies > 100 && total.crashes > 100, "the runs tested too little: {total:?}");
+    assert!(
+        total.replies > 80 && total.answers > 20 && total.crashes > 100,
+        "the runs tested too little: {total:?}"
+    );
 }
 
 // In two halves, so that two cores share them.

@@ -60,7 +60,10 @@ async fn whatever_is_wrong_with_an_answer_the_chain_starts_and_the_customer_neve
     for (status, body, reason) in [
         (200, model::words(" \n"), "was empty"),
         (200, model::words(&"Yes. ".repeat(200)), "too long"),
-        (200, model::words("{\"name\": \"hand_over\"}"), "not plain words"),
+        (200, model::words("Sure! {\"name\": \"answer\"}"), "not plain words"),
+        (200, model::words(&"aaaa ".repeat(100)), "not plain words"),
+        (200, model::words("HAND_OVER"), "promised a person"),
+        (200, model::words("Someone will be in touch."), "promised a person"),
         (200, model::words("<think>It is"), "not plain words"),
         (200, cut_off, "cut off"),
         (200, refusal, "refused to answer"),
@@ -160,6 +163,32 @@ async fn an_answer_that_does_not_arrive_starts_the_chain() {
     world.fail(CUSTOMER, 30003);
     exchange(&world, &model, "When do you open?", "At 7.").await;
     world.expect_alert(PRIMARY, "When do you open?\nReply");
+}
+
+#[tokio::test]
+async fn an_answer_that_the_carrier_keeps_refusing_starts_the_chain_within_half_a_minute() {
+    let (world, model) = assisted("").await;
+    world.refuse(CUSTOMER, 20429, 10);
+    model.says("At 7.");
+    world.text(CUSTOMER, "When do you open?").await;
+    world.wait(seconds(30)).await;
+    world.expect_alert(PRIMARY, "When do you open?\nReply");
+}
+
+#[tokio::test]
+async fn the_model_is_shown_the_text_that_a_customer_may_be_answering() {
+    let (world, model) = assisted("").await;
+    world.admin().await.post("/v1/messages", crate::api::message("Can we come at 3?")).await;
+    world.expect(CUSTOMER, "Can we come at 3?");
+    exchange(&world, &model, "Who is this?", "Acme Hauling.").await;
+    model.answers(200, model::tool_call("hand_over"));
+    world.open_case(CUSTOMER, "No").await;
+    assert!(world.prompts().iter().all(|it| {
+        it["messages"][0]["content"]
+            .as_str()
+            .unwrap()
+            .ends_with("last texted them: \"Can we come at 3?\"")
+    }));
 }
 
 #[tokio::test]
