@@ -118,7 +118,7 @@ demoTest("the owner is emailed when every phone fails", async (demo) => {
   await hasCount(page.locator(".unwell"), 3);
   await customer.text("The <i>gate</i> is locked");
 
-  const letter = page.locator(".letter", { hasText: "Unanswered" });
+  const letter = page.locator(".letter", { hasText: /Unanswered: #\d+ from \+12025550150/ });
   await hasText(letter.locator("summary"), /to owner@example\.com/);
   await letter.locator("summary").click();
   await hasText(letter.locator(".words"), /The <i>gate<\/i> is locked/);

@@ -176,7 +176,7 @@ class Post:
 
 
 class Receiver(ThreadingHTTPServer):
-    """Keeps every POST, and answers it with `status` once `may_answer` is set."""
+    """Keeps every POST, and answers it with `status` and `answer` once `may_answer` is set."""
 
     request_queue_size = 128
 
@@ -188,6 +188,7 @@ class Receiver(ThreadingHTTPServer):
             self.send_response(self.server.status)
             self.send_header("Location", f"{self.server.url}/elsewhere")
             self.end_headers()
+            self.wfile.write(self.server.answer)
 
         def do_GET(self):
             self.server.posts.put(Post(self.server.url + self.path, self.headers, b""))
@@ -201,6 +202,7 @@ class Receiver(ThreadingHTTPServer):
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.posts = queue.Queue()
         self.status = 204
+        self.answer = b""
         self.may_answer = threading.Event()
         self.may_answer.set()
 

@@ -6,6 +6,8 @@ mod deployment;
 mod output;
 mod prompt;
 mod server;
+#[cfg(test)]
+mod tests;
 
 use std::{io, process::ExitCode};
 
@@ -25,7 +27,7 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 #[command(
     name = "baton",
     version,
-    after_help = "Example:\n  baton demo\n\nExit codes: 0 for success, 1 for a failure, 2 for a mistake in the command line."
+    after_help = "Example:\n  baton demo\n\nExit codes: 0 for success, 1 for a failure, 2 for a command line that cannot be parsed."
 )]
 struct Cli {
     #[command(subcommand)]
@@ -89,13 +91,15 @@ enum Command {
 
 /// A group of commands shows the example of its first.
 fn definition() -> clap::Command {
-    Cli::command().mut_subcommands(|group| {
+    fn with_example(group: clap::Command) -> clap::Command {
+        let group = group.mut_subcommands(with_example);
         let example = group.get_subcommands().find_map(|first| first.get_after_help().cloned());
         match example {
             Some(example) => group.after_help(example),
             None => group,
         }
-    })
+    }
+    Cli::command().mut_subcommands(with_example)
 }
 
 fn completions(shell: clap_complete::Shell) -> anyhow::Result<()> {

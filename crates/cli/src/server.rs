@@ -4,7 +4,7 @@ use std::{net::SocketAddr, path::Path, sync::Arc, time::Duration};
 
 use anyhow::Result;
 use axum::{Router, extract::Request, middleware, serve::ListenerExt};
-use baton_app::App;
+use baton_app::{App, Error};
 use baton_core::settings::Settings;
 use baton_hooks::Hooks;
 use baton_local::{DataFolder, ServeLock, SqliteStore, Worker};
@@ -130,10 +130,27 @@ async fn store_settings(app: &App, files: &[Checked]) -> Result<Vec<Settings>> {
     app.directory()
         .keep_only_channels_of(&revisions.iter().map(|it| &it.settings).collect::<Vec<_>>())
         .await?;
-    for revision in &revisions {
-        app.directory().revise(revision).await?;
+    let mut stored: Vec<Settings> = Vec::new();
+    for revision in revisions {
+        let org = &revision.settings.organization.id;
+        match app.directory().revise(&revision).await {
+            // Another organization may have taken the id in its console.
+            Err(Error::Rejected(error)) if files.len() > 1 => {
+                tracing::error!(%org, %error, "this organization's file is NOT in use");
+                continue;
+            }
+            result => result?,
+        };
+        for other in stored.iter().flat_map(|other| &other.channels) {
+            if let Some(own) =
+                revision.settings.channels.iter().find(|own| own.address == other.address)
+            {
+                tracing::error!(channel = %own.id, other = %other.id, "two organizations' channels have the same number");
+            }
+        }
+        stored.push(revision.settings);
     }
-    Ok(revisions.into_iter().map(|revision| revision.settings).collect())
+    Ok(stored)
 }
 
 fn logged_as(function: &'static str, router: Router) -> Router {

@@ -1,4 +1,4 @@
-//! The settings file, as it is written. `docs/settings.md` explains each key.
+//! The settings file, as it is written. Its comments become the JSON Schema's.
 
 use std::collections::BTreeMap;
 
@@ -12,34 +12,51 @@ use serde::Deserialize;
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct SettingsFile {
+    /// The business.
     pub(crate) organization: Organization,
+    /// The people who answer, from their own phones.
     pub(crate) operators: Vec<Operator>,
+    /// The orders in which operators are alerted.
     pub(crate) chains: Vec<Chain>,
+    /// The numbers that customers text.
     pub(crate) channels: Vec<Channel>,
+    /// When a case is chased and closed.
     #[serde(default)]
     pub(crate) cases: Cases,
+    /// Copies of pictures and other attachments.
     #[serde(default)]
     pub(crate) storage: Storage,
+    /// How mail is sent.
     #[serde(default)]
     pub(crate) email: Email,
+    /// The organization's own versions of Baton's texts.
     #[serde(default)]
     pub(crate) wording: BTreeMap<String, String>,
+    /// Limits and callers of the API.
     #[serde(default)]
     pub(crate) api: Api,
+    /// How jobs are offered and tracked.
     #[serde(default)]
     pub(crate) jobs: Jobs,
+    /// What Baton may reach. Only a file sets it.
     #[serde(default)]
     pub(crate) network: Network,
+    /// When the digest goes, and to whom.
     #[serde(default)]
     pub(crate) digest: Digest,
+    /// Where important tasks are posted.
     #[serde(default)]
     pub(crate) slack: Slack,
+    /// The texts that apps send.
     #[serde(default)]
     pub(crate) messaging: Messaging,
+    /// The audit log as a file.
     #[serde(default)]
     pub(crate) exports: Exports,
+    /// How people sign in. Only a file sets it.
     #[serde(default)]
     pub(crate) sign_in: SignIn,
+    /// The model that can answer first.
     #[serde(default)]
     pub(crate) assistant: Assistant,
 }
@@ -49,9 +66,13 @@ pub(crate) struct SettingsFile {
 pub(crate) struct Organization {
     pub(crate) id: String,
     pub(crate) name: String,
+    /// Such as America/Chicago.
     pub(crate) timezone: String,
+    /// The country of numbers without a country code. US by default.
     pub(crate) region: Option<String>,
+    /// Told when nobody takes a text.
     pub(crate) email: String,
+    /// How long history is kept. 90d by default.
     pub(crate) retention: Option<String>,
 }
 
@@ -61,11 +82,15 @@ pub(crate) struct Operator {
     pub(crate) id: String,
     pub(crate) name: String,
     pub(crate) phone: String,
+    /// Their WhatsApp number, if it is not their phone.
     pub(crate) whatsapp: Option<String>,
+    /// Their Slack member id.
     pub(crate) slack: Option<String>,
     pub(crate) email: Option<String>,
+    /// Without any, they are always on duty.
     #[serde(default)]
     pub(crate) shifts: Vec<Shift>,
+    /// Holidays and extra shifts.
     #[serde(default)]
     pub(crate) overrides: Vec<Override>,
 }
@@ -73,6 +98,7 @@ pub(crate) struct Operator {
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Shift {
+    /// Such as "mon-fri" or "sat, sun".
     pub(crate) days: String,
     pub(crate) from: String,
     pub(crate) to: String,
@@ -90,7 +116,9 @@ pub(crate) struct Override {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Chain {
     pub(crate) id: String,
+    /// How long each step lasts. 60s by default.
     pub(crate) ack_timeout: Option<String>,
+    /// How many more times to walk the steps.
     #[serde(default)]
     pub(crate) repeat: u32,
     pub(crate) steps: Vec<Step>,
@@ -99,6 +127,7 @@ pub(crate) struct Chain {
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Step {
+    /// The ids of the operators who are alerted at once.
     pub(crate) notify: Vec<String>,
     #[serde(default)]
     #[schemars(with = "String", extend("enum" = ["text", "call", "email"]))]
@@ -109,18 +138,25 @@ pub(crate) struct Step {
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Channel {
+    /// Unique across the deployment.
     pub(crate) id: String,
+    /// A phone number, or one with whatsapp: in front.
     pub(crate) address: String,
     pub(crate) chain: String,
+    /// The name of a set other than the default.
     pub(crate) credentials: Option<String>,
     #[serde(default)]
     #[schemars(with = "String", extend("enum" = Responder::NAMES))]
     pub(crate) first_responder: Option<Responder>,
+    /// Whether a customer is told that their text arrived.
     #[serde(default)]
     pub(crate) first_answer: bool,
+    /// Whether a customer is told when nobody is on duty.
     #[serde(default)]
     pub(crate) after_hours_answer: bool,
+    /// WhatsApp: the approved template's content SID.
     pub(crate) template: Option<String>,
+    /// WhatsApp: the SMS channel that takes over.
     pub(crate) sms_fallback: Option<String>,
 }
 
@@ -202,8 +238,10 @@ pub(crate) struct Jobs {
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Network {
+    /// Whether URLs from the API may lead to private addresses.
     #[serde(default)]
     pub(crate) allow_private_urls: bool,
+    /// Pinged by each sweep.
     pub(crate) heartbeat_url: Option<String>,
 }
 
@@ -236,6 +274,7 @@ pub(crate) struct Slack {
 pub(crate) struct Messaging {
     pub(crate) enabled: Option<bool>,
     pub(crate) default_channel: Option<String>,
+    /// The most that software may send in a day.
     pub(crate) daily_segments: Option<usize>,
 }
 
@@ -253,6 +292,7 @@ pub(crate) struct Exports {
 pub(crate) struct SignIn {
     #[serde(default)]
     pub(crate) open_registration: bool,
+    /// Apps that may be redirected to, and may send cookies.
     #[serde(default)]
     pub(crate) origins: Vec<String>,
     #[serde(default)]
@@ -282,11 +322,15 @@ pub(crate) struct Assistant {
     #[serde(default)]
     #[schemars(with = "String", extend("enum" = ModelApi::NAMES))]
     pub(crate) provider: Option<ModelApi>,
+    /// Baton calls chat/completions under it.
     pub(crate) base_url: Option<String>,
     pub(crate) model: Option<String>,
+    /// What it may tell customers, in plain text.
     #[serde(default)]
     pub(crate) facts: String,
+    /// A text with one of these goes straight to a person.
     pub(crate) urgent_words: Option<Vec<String>>,
+    /// How many answers it gives in one case.
     pub(crate) max_turns: Option<u32>,
     pub(crate) daily_tokens: Option<u64>,
     #[serde(default)]

@@ -30,7 +30,7 @@ const MAX_TEXT_BYTES: usize = 300_000;
 const MAX_FILE_BYTES: u64 = 1 << 20;
 
 /// Settings that can be used, and anything about them that deserves a second look.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Checked {
     pub settings: Settings,
     pub document: Document,

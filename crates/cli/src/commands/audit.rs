@@ -9,6 +9,7 @@ use crate::{args::Between, deployment::OrgTarget, output};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  baton audit --since 2027-01-01 --format csv > audit.csv")]
 pub(crate) struct Args {
+    /// How to print it
     #[arg(long, value_enum, default_value_t = Format::Table)]
     format: Format,
     /// The same as --format json

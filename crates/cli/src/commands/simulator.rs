@@ -14,7 +14,7 @@ pub(crate) const AUTH_TOKEN: &str = "simulator";
 /// Run a local Twilio, with phones in the browser
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  baton simulator --config baton.toml --mail baton-data/mail\n  baton simulator --line +12025550199=http://127.0.0.1:3000/sms"
+    after_help = "Examples:\n  baton simulator --config baton.toml --mail-dir baton-data/mail\n  baton simulator --line +12025550199=http://127.0.0.1:3000/sms"
 )]
 pub(crate) struct Args {
     /// The loopback address to listen on
@@ -31,7 +31,7 @@ pub(crate) struct Args {
     public_url: String,
     /// A folder of .eml files to show
     #[arg(long, value_name = "DIR")]
-    mail: Option<PathBuf>,
+    mail_dir: Option<PathBuf>,
     /// The account that it accepts
     #[arg(long, value_name = "SID", default_value = ACCOUNT_SID)]
     account_sid: String,
@@ -56,7 +56,7 @@ impl Args {
         let organizations: Vec<_> =
             config::read_all(&self.config)?.into_iter().map(|file| file.settings).collect();
         let (simulator, url) =
-            start(self.listen, &self.account_sid, &self.auth_token, self.mail).await?;
+            start(self.listen, &self.account_sid, &self.auth_token, self.mail_dir).await?;
         self.line.iter().for_each(|(number, webhook)| simulator.add_line(number, webhook));
         organizations.iter().for_each(|settings| {
             connect(&simulator, settings, self.public_url.trim_end_matches('/'))

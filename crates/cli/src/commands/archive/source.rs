@@ -36,7 +36,7 @@ pub(crate) struct Source {
     #[arg(long)]
     pub(super) adb: bool,
     /// Only messages with this number or address. May be repeated
-    #[arg(long, value_name = "NUMBER")]
+    #[arg(long, value_name = "PHONE")]
     phone: Vec<String>,
     /// Only messages that went this way
     #[arg(long, default_value = "all", ignore_case = true, value_parser = ["all", "sms", "mms", "rcs", "imessage", "whatsapp"])]

@@ -31,7 +31,7 @@ pub(crate) struct Args {
     #[command(flatten)]
     source: Source,
     /// Someone whose every text is urgent. May be repeated
-    #[arg(long, value_name = "NUMBER")]
+    #[arg(long, value_name = "PHONE")]
     key_contact: Vec<String>,
     /// A word that makes a text urgent. May be repeated
     #[arg(long, value_name = "WORD", default_values = ["urgent", "emergency", "asap"])]

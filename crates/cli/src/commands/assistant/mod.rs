@@ -94,8 +94,13 @@ impl Bench {
             return (Outcome::Rule(reason), 0);
         }
         let dialogue = [earlier, &[(true, text.to_owned())]].concat();
-        let consultation =
-            Consultation { settings: &self.settings, dialogue, jobs: &[], public_url: "" };
+        let consultation = Consultation {
+            settings: &self.settings,
+            dialogue,
+            earlier_text: None,
+            jobs: &[],
+            public_url: "",
+        };
         let (verdict, tokens) =
             consultation.run(&*self.model, &System, after(System.now(), LONGEST_TURN)).await;
         (Outcome::Model(verdict), tokens)

@@ -1,8 +1,12 @@
 //! Baton's own side: its settings, mail, sweep and dead letters.
 
 use anyhow::Result;
-use baton_app::App;
+use baton_app::{
+    App,
+    assistant::{Consultation, Verdict},
+};
 use baton_core::{
+    case::LONGEST_TURN,
     settings::{MailProvider, Settings},
     time::{self, minutes},
 };
@@ -20,6 +24,7 @@ pub(super) async fn check(
     stored_settings(&deployment.app, settings, file, findings).await?;
     secrets(&deployment.app, settings, findings).await;
     mail(deployment, settings, findings).await;
+    assistant(&deployment.app, settings, findings).await;
     sweep(deployment, findings).await?;
     dead_letters(deployment, settings, findings).await
 }
@@ -122,6 +127,27 @@ async fn ses(deployment: &Deployment, settings: &Settings, findings: &mut Findin
             format!("{sender} is not verified"),
             "verify the address or its domain in SES, in this region",
         ),
+    }
+}
+
+/// A broken model loses no text, so nothing else would show it.
+async fn assistant(app: &App, settings: &Settings, findings: &mut Findings) {
+    if !settings.assistant.enabled {
+        return;
+    }
+    let dialogue = vec![(true, "Hello".to_owned())];
+    let consultation =
+        Consultation { settings, dialogue, earlier_text: None, jobs: &[], public_url: "" };
+    match consultation
+        .run(&*app.outside().model, &baton_host::System, time::after(app.now(), LONGEST_TURN))
+        .await
+        .0
+    {
+        Verdict::Failure(reason) => findings.of("assistant").warn(
+            format!("{reason}, so every text goes to a person"),
+            "check `base_url`, `model` and the key, with `baton assistant try`",
+        ),
+        Verdict::Answer(_) | Verdict::HandOver => findings.of("assistant").ok("the model answers"),
     }
 }
 

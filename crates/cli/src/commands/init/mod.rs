@@ -34,7 +34,7 @@ pub(crate) struct Args {
     /// The country of numbers written without a country code
     #[arg(long, value_name = "CODE", default_value = "US")]
     region: String,
-    /// The organization's id [default: made from its name]
+    /// The organization's id, which then starts its channel's too [default: made from its name]
     #[arg(long, value_name = "ID")]
     org: Option<String>,
     /// The file to write
@@ -67,15 +67,19 @@ fn value<T>(
 }
 
 fn id_from(name: &str, otherwise: &str) -> String {
+    let plain = |it: char| {
+        "áàâäãåçéèêëíìîïñóòôöõúùûü"
+            .chars()
+            .zip("aaaaaaceeeeiiiinooooouuuu".chars())
+            .find(|(from, _)| *from == it)
+            .map_or(it, |(_, to)| to)
+    };
+    let name: String = name.to_lowercase().chars().map(plain).collect();
     let words: Vec<_> = name
         .split(|it: char| !it.is_ascii_alphanumeric())
         .filter(|word| !word.is_empty())
         .collect();
-    if words.is_empty() {
-        otherwise.to_owned()
-    } else {
-        format!("{:.40}", words.join("-").to_lowercase())
-    }
+    if words.is_empty() { otherwise.to_owned() } else { format!("{:.40}", words.join("-")) }
 }
 
 /// A JSON string is a TOML one too.
@@ -90,8 +94,18 @@ impl Args {
             self.force || !self.output.exists(),
             "{path} exists; name another with --output, or overwrite it with --force"
         );
+        ensure!(
+            phone::is_region(&self.region.to_uppercase()),
+            "--region {:?} is not a country code, such as US or GB",
+            self.region
+        );
         let text = self.settings()?;
-        baton_settings::parse(&path, text.as_bytes())?;
+        if let Some(problem) = baton_settings::parse(&path, text.as_bytes())
+            .err()
+            .and_then(|problems| problems.0.into_iter().next())
+        {
+            bail!("{}; {}", problem.message, problem.fix);
+        }
         std::fs::write(&self.output, text).with_context(|| format!("cannot write {path}"))?;
         output::note(format_args!(
             "Wrote {path}. Next, with TWILIO_ACCOUNT_SID and TWILIO_AUTH_TOKEN set:\n  baton serve --config {path} --public-url URL\n  baton connect\n  baton doctor --send-test\n  baton user invite"
@@ -135,7 +149,10 @@ impl Args {
         }
         let id = self.org.clone().unwrap_or_else(|| id_from(&name, "business"));
         let values = [
-            ("channel", quoted(format!("{id}-sms"))),
+            (
+                "channel",
+                quoted(self.org.as_ref().map_or("sms".to_owned(), |org| format!("{org}-sms"))),
+            ),
             ("id", quoted(id)),
             ("name", quoted(name)),
             ("timezone", quoted(timezone)),
