@@ -41,7 +41,7 @@ impl Schedule {
     }
 
     /// The first instant on duty, from `at` on.
-    pub fn next_on_duty(&self, at: Timestamp, zone: &TimeZone) -> Option<Timestamp> {
+    pub(crate) fn next_on_duty(&self, at: Timestamp, zone: &TimeZone) -> Option<Timestamp> {
         let edges = self.overrides.iter().flat_map(|dated| [dated.from, dated.to]);
         let marks: Vec<Timestamp> = edges.filter(|&edge| edge > at).chain([at]).collect();
         let starts = marks.iter().flat_map(|&mark| self.shifts_around(mark, zone, 8));

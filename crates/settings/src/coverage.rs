@@ -6,7 +6,7 @@ const DAY: usize = 24 * 60;
 const WEEK: usize = 7 * DAY;
 
 /// Each gap in an ordinary week, such as `Fri 17:00 to Mon 08:00`. Overrides are left aside.
-pub fn uncovered_hours(settings: &Settings, chain: &Chain) -> Vec<String> {
+pub(crate) fn uncovered_hours(settings: &Settings, chain: &Chain) -> Vec<String> {
     let mut covered = vec![false; WEEK];
     for operator in chain.operators().into_iter().filter_map(|id| settings.operator(id)) {
         if operator.schedule.shifts.is_empty() {

@@ -18,7 +18,6 @@ mod values;
 use std::{fs::File, io::Read, path::Path};
 
 use baton_core::settings::Settings;
-pub use coverage::uncovered_hours;
 pub use document::{Document, Sections};
 pub use problem::{Problem, Problems};
 pub use schedule::{parse_hours, time_of_day};

@@ -18,7 +18,7 @@ pub use form::{Form, FormError};
 
 /// Goes on the end of every URL that Twilio calls. Without it, Twilio does not retry a 5xx or a
 /// time-out.
-pub const RETRY_FRAGMENT: &str = "#rc=3&rp=ct,rt,5xx&rt=4000";
+const RETRY_FRAGMENT: &str = "#rc=3&rp=ct,rt,5xx&rt=4000";
 
 /// The URL to give Twilio for a channel's incoming messages.
 pub fn webhook_url(public_url: &str, channel: &baton_core::id::ChannelId) -> String {

@@ -91,7 +91,7 @@ impl Tx {
     }
 
     /// Makes the commit depend on a record that was only read.
-    pub fn depend_on(&mut self, key: Key) {
+    pub(crate) fn depend_on(&mut self, key: Key) {
         let check = Write::Check(key.clone(), self.unchanged(&key));
         self.writes.entry(key).or_insert(check);
     }

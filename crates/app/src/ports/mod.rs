@@ -15,9 +15,10 @@ pub use mail::{Envelope, Mailer, MimeSender};
 pub use model::{Completion, Model, ModelError, Prompt, Tool, ToolCall, Turn};
 use secrecy::SecretString;
 use serde::{Deserialize, Serialize};
+pub(crate) use store::MAX_WRITES;
 pub use store::{
-    Condition, Index, IndexEntry, IndexKey, Item, Key, MAX_ITEM_BYTES, MAX_WRITES, Range, Scan,
-    Store, StoreError, Table, Write, check_limits,
+    Condition, Index, IndexEntry, IndexKey, Item, Key, Range, Scan, Store, StoreError, Table,
+    Write, check_limits,
 };
 
 pub use self::http::{Http, HttpCall, HttpError};

@@ -9,8 +9,8 @@ use serde_json::Value;
 
 use super::PortError;
 
-pub const MAX_ITEM_BYTES: usize = 400 * 1024;
-pub const MAX_WRITES: usize = 100;
+const MAX_ITEM_BYTES: usize = 400 * 1024;
+pub(crate) const MAX_WRITES: usize = 100;
 const MAX_COMMIT_BYTES: usize = 4 * 1024 * 1024;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -93,7 +93,7 @@ pub struct Item {
 impl Item {
     /// Most keys have the organization's id second. Those that a stranger's request must find,
     /// such as a channel's or a link's, have it in the record instead.
-    pub fn belongs_to(&self, org: &OrgId) -> bool {
+    pub(crate) fn belongs_to(&self, org: &OrgId) -> bool {
         self.data["org"].as_str().or(self.key.pk.split('#').nth(1)) == Some(org.as_str())
     }
     /// The size by DynamoDB's rules, erring high.
@@ -191,7 +191,7 @@ impl Range {
     }
 
     /// Narrows the range to what comes after `sk`.
-    pub fn resume_after(&mut self, sk: String) {
+    pub(crate) fn resume_after(&mut self, sk: String) {
         if self.descending {
             self.below = Some(self.below.take().into_iter().fold(sk, String::min));
         } else {

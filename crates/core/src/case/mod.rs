@@ -9,6 +9,7 @@ mod chain;
 mod conversation;
 mod event;
 mod flood;
+mod opening;
 mod seat;
 mod telling;
 mod transcript;
@@ -18,6 +19,7 @@ use std::collections::BTreeMap;
 pub use assistant::LONGEST_TURN;
 pub use event::{Effect, Event, Refusal};
 use jiff::Timestamp;
+pub use opening::{Opening, Subject};
 pub use seat::{Seat, Standing};
 use serde::{Deserialize, Serialize};
 pub use transcript::Said;
@@ -25,11 +27,10 @@ use transcript::Transcript;
 
 use crate::{
     address::Address,
-    code::Code,
     history::{Action, Entry},
-    id::{CaseId, ChannelId, JobId, OperatorId, OrgId, TaskId},
+    id::OperatorId,
     roster::Roster,
-    settings::{Chain, Settings},
+    settings::Settings,
     time::after,
 };
 
@@ -44,72 +45,6 @@ pub struct Context<'a> {
     /// The user behind an event that is no operator's. Without one, it is an app's.
     pub user: Option<&'a str>,
     pub now: Timestamp,
-}
-
-/// What a case is about. All kinds share one pool of codes, and walk a chain in the same way.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Subject {
-    /// A customer's texts.
-    #[default]
-    Conversation,
-    /// An app's own text.
-    Relay,
-    Offer(JobId),
-    /// A critical task.
-    Task(TaskId),
-}
-
-impl Subject {
-    pub fn name(&self) -> &'static str {
-        match self {
-            Self::Conversation => "conversation",
-            Self::Relay => "relay",
-            Self::Offer(_) => "offer",
-            Self::Task(_) => "task",
-        }
-    }
-}
-
-/// What stays the same for the whole life of a case, apart from the customer's name.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Opening {
-    pub id: CaseId,
-    pub org: OrgId,
-    pub channel: ChannelId,
-    pub code: Code,
-    pub subject: Subject,
-    pub customer: Option<Address>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub customer_name: Option<String>,
-    /// A copy, so that a change of settings does not disturb a running case.
-    pub chain: Chain,
-    pub opened_at: Timestamp,
-}
-
-impl Opening {
-    pub fn new(
-        id: CaseId,
-        code: Code,
-        settings: &Settings,
-        channel: &ChannelId,
-        customer: Option<Address>,
-        chain: Chain,
-        now: Timestamp,
-    ) -> Self {
-        let (org, channel) = (settings.organization.id.clone(), channel.clone());
-        Self {
-            id,
-            org,
-            channel,
-            code,
-            subject: Subject::Conversation,
-            customer,
-            customer_name: None,
-            chain,
-            opened_at: now,
-        }
-    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -317,7 +252,7 @@ impl Case {
     }
 
     /// Whether it has ever been unanswered.
-    pub fn ran_out(&self) -> bool {
+    pub(crate) fn ran_out(&self) -> bool {
         self.ran_out
     }
 
