@@ -1,15 +1,15 @@
 // What surrounds every screen: the sections, the organization and the account.
 
 import { allowedRoutes } from "./routes.js";
-import { auth } from "./shared/api.js";
-import { byId, h, patch } from "./shared/dom.js";
-import { capital } from "./shared/format.js";
-import { session } from "./shared/session.js";
-import { button, icon, logo, tabs } from "./shared/widgets.js";
+import { auth } from "./common/api.js";
+import { byId, h, patch } from "./common/dom.js";
+import { capital } from "./common/format.js";
+import { session } from "./common/session.js";
+import { button, icon, logo, tabs } from "./common/widgets.js";
 
 /** @import { Route } from "./routes.js" */
 
-/** @type {import("./shared/widgets.js").IconName[]} */
+/** @type {import("./common/widgets.js").IconName[]} */
 const SECTIONS = ["inbox", "jobs", "tasks", "team", "reports", "settings"];
 
 /** @param {string} section The one on show. */

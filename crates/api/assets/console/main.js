@@ -4,14 +4,14 @@ import { drawFrame, hideFrame, withSiblings } from "./frame.js";
 import { DOORS, findRoute } from "./routes.js";
 // It takes its form from the page before any screen replaces it.
 import "./screens/sign-in/sign-in.js";
-import { auth } from "./shared/api.js";
-import { byId, h } from "./shared/dom.js";
-import { explain } from "./shared/errors.js";
-import { redirect, reload } from "./shared/navigation.js";
-import { enter, session } from "./shared/session.js";
-import { button, heading, page } from "./shared/widgets.js";
+import { auth } from "./common/api.js";
+import { byId, h } from "./common/dom.js";
+import { explain } from "./common/errors.js";
+import { redirect, reload } from "./common/navigation.js";
+import { enter, session } from "./common/session.js";
+import { button, heading, page } from "./common/widgets.js";
 
-/** @import { View } from "./shared/types.js" */
+/** @import { View } from "./common/types.js" */
 
 const main = byId("main");
 let leaving = new AbortController();

@@ -1,10 +1,10 @@
 // Every screen, and the kind of record that the user must be able to read to be shown it.
 // A screen's module is fetched when it is first needed.
 
-import { session } from "./shared/session.js";
+import { session } from "./common/session.js";
 
 /**
- * @typedef {() => Promise<{default: (view: import("./shared/types.js").View) => Node | Promise<Node>}>} Loader
+ * @typedef {() => Promise<{default: (view: import("./common/types.js").View) => Node | Promise<Node>}>} Loader
  * @typedef {{path: string, name: string, needs?: string, extents?: string[], load: Loader}} Route
  */
 

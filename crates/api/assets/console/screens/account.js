@@ -1,13 +1,13 @@
 // The user's own profile, ways to sign in, and organizations.
 
-import { auth, path, send } from "../shared/api.js";
-import { h } from "../shared/dom.js";
-import { across, group, newPassword, password, text } from "../shared/fields.js";
-import { capital } from "../shared/format.js";
-import { confirm, form } from "../shared/forms.js";
-import { redirect } from "../shared/navigation.js";
-import { chooseOrganization, enter, session } from "../shared/session.js";
-import { badge, button, buttons, card, heading, note, page, quiet, rowButton, table, toast } from "../shared/widgets.js";
+import { auth, path, send } from "../common/api.js";
+import { h } from "../common/dom.js";
+import { across, group, newPassword, password, text } from "../common/fields.js";
+import { capital } from "../common/format.js";
+import { confirm, form } from "../common/forms.js";
+import { redirect } from "../common/navigation.js";
+import { chooseOrganization, enter, session } from "../common/session.js";
+import { badge, button, buttons, card, heading, note, page, quiet, rowButton, table, toast } from "../common/widgets.js";
 import { loadProviders } from "./sign-in/door.js";
 
 /** @import { User } from "../../auth-client.js" */

@@ -1,17 +1,17 @@
 // Tasks: a quick form, and the list with the most critical first.
 
-import { all, list, path, send } from "../shared/api.js";
-import { changesTo, withRecord } from "../shared/changes.js";
-import { h, patch } from "../shared/dom.js";
-import { across, area, group, select, text, together } from "../shared/fields.js";
-import { capital } from "../shared/format.js";
-import { form, formDialog } from "../shared/forms.js";
-import { live } from "../shared/live.js";
-import { canRead, canWrite, operatorName, operatorOptions } from "../shared/session.js";
-import { badge, button, card, empty, heading, icon, rowButton, time } from "../shared/widgets.js";
+import { all, list, path, send } from "../common/api.js";
+import { changesTo, withRecord } from "../common/changes.js";
+import { h, patch } from "../common/dom.js";
+import { across, area, group, select, text, together } from "../common/fields.js";
+import { capital } from "../common/format.js";
+import { form, formDialog } from "../common/forms.js";
+import { live } from "../common/live.js";
+import { canRead, canWrite, operatorName, operatorOptions } from "../common/session.js";
+import { badge, button, card, empty, heading, icon, rowButton, time } from "../common/widgets.js";
 
-/** @import { Task, View } from "../shared/types.js" */
-/** @typedef {import("../shared/changes.js").Changes<Task>} TaskChanges */
+/** @import { Task, View } from "../common/types.js" */
+/** @typedef {import("../common/changes.js").Changes<Task>} TaskChanges */
 
 /** @type {Record<string, {tone: string, notice: string}>} */
 const CRITICALITIES = {

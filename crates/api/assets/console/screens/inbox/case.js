@@ -1,18 +1,18 @@
 // One case: its conversation, what can be done with it, and the reply box.
 
-import { get, newKey, path, send } from "../../shared/api.js";
-import { changesTo } from "../../shared/changes.js";
-import { h, patch } from "../../shared/dom.js";
-import { group, select, text } from "../../shared/fields.js";
-import { phone } from "../../shared/format.js";
-import { formDialog } from "../../shared/forms.js";
-import { live } from "../../shared/live.js";
-import { canWrite, channelName, operatorName, own, session, writable } from "../../shared/session.js";
-import { button, buttons, icon, toast } from "../../shared/widgets.js";
+import { get, newKey, path, send } from "../../common/api.js";
+import { changesTo } from "../../common/changes.js";
+import { h, patch } from "../../common/dom.js";
+import { group, select, text } from "../../common/fields.js";
+import { phone } from "../../common/format.js";
+import { formDialog } from "../../common/forms.js";
+import { live } from "../../common/live.js";
+import { canWrite, channelName, operatorName, own, session, writable } from "../../common/session.js";
+import { button, buttons, icon, toast } from "../../common/widgets.js";
 import { conversation } from "./conversation.js";
 import { customerName, newerNames, standing, title } from "./standing.js";
 
-/** @import { CaseDetail } from "../../shared/types.js" */
+/** @import { CaseDetail } from "../../common/types.js" */
 
 /** Half-typed replies, which outlast a look at another screen. @type {Map<string, string>} */
 const drafts = new Map();
@@ -31,7 +31,7 @@ export async function caseView(id, signal, refreshList) {
   // @ts-expect-error: `live` has set it, unless the user has left.
   if (!item) return h("div");
   const mayAct = (await writable("case", [item.id])).has(item.id);
-  /** @type {import("../../shared/changes.js").Changes<{id: string, body: string}>} */
+  /** @type {import("../../common/changes.js").Changes<{id: string, body: string}>} */
   const replies = changesTo(`replies ${item.id}`);
   const changed = () => {
     refreshList();

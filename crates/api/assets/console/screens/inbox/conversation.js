@@ -1,14 +1,14 @@
 // A case's texts and routing steps, in the order in which they happened.
 
-import { h } from "../../shared/dom.js";
-import { capital, words } from "../../shared/format.js";
-import { operatorName, session } from "../../shared/session.js";
-import { clock, dateOf, day, today } from "../../shared/time.js";
-import { icon, outsideLink } from "../../shared/widgets.js";
+import { h } from "../../common/dom.js";
+import { capital, words } from "../../common/format.js";
+import { operatorName, session } from "../../common/session.js";
+import { clock, dateOf, day, today } from "../../common/time.js";
+import { icon, outsideLink } from "../../common/widgets.js";
 
-/** @import { CaseDetail, HistoryEntry, Message } from "../../shared/types.js" */
+/** @import { CaseDetail, HistoryEntry, Message } from "../../common/types.js" */
 
-/** @type {Record<string, [import("../../shared/widgets.js").IconName, string]>} */
+/** @type {Record<string, [import("../../common/widgets.js").IconName, string]>} */
 const TICKS = {
   queued: ["clock", "Waiting to go"],
   sent: ["tick", "Sent"],

@@ -1,16 +1,16 @@
 // The inbox: the list of cases, and beside it the one that is open.
 
-import { list, path } from "../../shared/api.js";
-import { h, patch } from "../../shared/dom.js";
-import { explain } from "../../shared/errors.js";
-import { live } from "../../shared/live.js";
-import { canWrite, session } from "../../shared/session.js";
-import { clock, dateOf, day, today } from "../../shared/time.js";
-import { button, empty, switcher } from "../../shared/widgets.js";
+import { list, path } from "../../common/api.js";
+import { h, patch } from "../../common/dom.js";
+import { explain } from "../../common/errors.js";
+import { live } from "../../common/live.js";
+import { canWrite, session } from "../../common/session.js";
+import { clock, dateOf, day, today } from "../../common/time.js";
+import { button, empty, switcher } from "../../common/widgets.js";
 import { caseView } from "./case.js";
 import { mostUrgentFirst, needsPerson, standing, title } from "./standing.js";
 
-/** @import { Case, View } from "../../shared/types.js" */
+/** @import { Case, View } from "../../common/types.js" */
 
 const TYPING_PAUSE_MS = 250;
 /** A search reads through many cases, so it is repeated less often than the inbox is. */

@@ -1,11 +1,11 @@
 // How a case stands, in the words and order that the inbox uses.
 
-import { h } from "../../shared/dom.js";
-import { and, phone } from "../../shared/format.js";
-import { operatorName, own, session } from "../../shared/session.js";
-import { badge, countdown } from "../../shared/widgets.js";
+import { h } from "../../common/dom.js";
+import { and, phone } from "../../common/format.js";
+import { operatorName, own, session } from "../../common/session.js";
+import { badge, countdown } from "../../common/widgets.js";
 
-/** @import { Case } from "../../shared/types.js" */
+/** @import { Case } from "../../common/types.js" */
 
 /** @type {Record<string, string>} */
 const KINDS = { relay: "Alert from an app", offer: "Job offer", task: "Critical task" };
@@ -47,7 +47,7 @@ export function mostUrgentFirst(a, b) {
 export function standing(item) {
   const left = item.due_at && countdown(item.due_at);
   const holder = item.operator === session.me?.operator ? "you" : operatorName(item.operator ?? "");
-  /** @param {import("../../shared/dom.js").Child[]} parts */
+  /** @param {import("../../common/dom.js").Child[]} parts */
   const facts = (...parts) => h("span", { class: "facts" }, ...parts);
   switch (item.state) {
     case "unanswered":

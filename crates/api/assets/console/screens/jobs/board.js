@@ -1,19 +1,19 @@
 // The jobs board: a column for each status. A job moves by its button, or by being dragged.
 
-import { all, list, path, send } from "../../shared/api.js";
-import { changesTo, withRecord } from "../../shared/changes.js";
-import { h, patch } from "../../shared/dom.js";
-import { across, check, group, select, text, together } from "../../shared/fields.js";
-import { formDialog } from "../../shared/forms.js";
-import { live } from "../../shared/live.js";
-import { canRead, canWrite, channelOptions, operatorName, operatorOptions, writable } from "../../shared/session.js";
-import { Settings } from "../../shared/settings.js";
-import { when } from "../../shared/time.js";
-import { badge, button, card, empty, heading, page, quiet } from "../../shared/widgets.js";
+import { all, list, path, send } from "../../common/api.js";
+import { changesTo, withRecord } from "../../common/changes.js";
+import { h, patch } from "../../common/dom.js";
+import { across, check, group, select, text, together } from "../../common/fields.js";
+import { formDialog } from "../../common/forms.js";
+import { live } from "../../common/live.js";
+import { canRead, canWrite, channelOptions, operatorName, operatorOptions, writable } from "../../common/session.js";
+import { Settings } from "../../common/settings.js";
+import { when } from "../../common/time.js";
+import { badge, button, card, empty, heading, page, quiet } from "../../common/widgets.js";
 import { jobPage } from "./job.js";
 import { STATUSES, move, nextButton } from "./moves.js";
 
-/** @import { Job, View } from "../../shared/types.js" */
+/** @import { Job, View } from "../../common/types.js" */
 
 const ACTIVE = ["queued", "dispatched", "in_progress"];
 

@@ -1,17 +1,17 @@
 // One job: its details, progress and texts.
 
-import { all, get, newKey, path, send } from "../../shared/api.js";
-import { changesTo } from "../../shared/changes.js";
-import { h, patch } from "../../shared/dom.js";
-import { phone } from "../../shared/format.js";
-import { copyButton } from "../../shared/forms.js";
-import { live } from "../../shared/live.js";
-import { canRead, operatorName, writable } from "../../shared/session.js";
-import { badge, button, buttons, card, heading, icon, outsideLink, quiet, time, toast } from "../../shared/widgets.js";
+import { all, get, newKey, path, send } from "../../common/api.js";
+import { changesTo } from "../../common/changes.js";
+import { h, patch } from "../../common/dom.js";
+import { phone } from "../../common/format.js";
+import { copyButton } from "../../common/forms.js";
+import { live } from "../../common/live.js";
+import { canRead, operatorName, writable } from "../../common/session.js";
+import { badge, button, buttons, card, heading, icon, outsideLink, quiet, time, toast } from "../../common/widgets.js";
 import { bubble } from "../inbox/conversation.js";
 import { STATUSES, cancel, edit, nextButton } from "./moves.js";
 
-/** @import { Job, Message, View } from "../../shared/types.js" */
+/** @import { Job, Message, View } from "../../common/types.js" */
 
 /** @param {View} view */
 export async function jobPage({ id, signal }) {
@@ -69,7 +69,7 @@ export async function jobPage({ id, signal }) {
 /** @param {Job} job */
 function details(job) {
   const { position } = job;
-  /** @type {[string, import("../../shared/dom.js").Child][]} */
+  /** @type {[string, import("../../common/dom.js").Child][]} */
   const lines = [
     ["Status", badge(STATUSES[job.status].name, STATUSES[job.status].tone)],
     ["Customer", job.customer.name],

@@ -1,14 +1,14 @@
 // The statuses of a job, and the buttons that move it from one to the next.
 
-import { path, send } from "../../shared/api.js";
-import { across, check, group, select, text, together } from "../../shared/fields.js";
-import { confirm, formDialog } from "../../shared/forms.js";
-import { operatorOptions } from "../../shared/session.js";
-import { wallClock } from "../../shared/time.js";
-import { button } from "../../shared/widgets.js";
+import { path, send } from "../../common/api.js";
+import { across, check, group, select, text, together } from "../../common/fields.js";
+import { confirm, formDialog } from "../../common/forms.js";
+import { operatorOptions } from "../../common/session.js";
+import { wallClock } from "../../common/time.js";
+import { button } from "../../common/widgets.js";
 
-/** @import { Job } from "../../shared/types.js" */
-/** @typedef {import("../../shared/changes.js").Changes<Job>} JobChanges */
+/** @import { Job } from "../../common/types.js" */
+/** @typedef {import("../../common/changes.js").Changes<Job>} JobChanges */
 
 /** @type {Record<string, {name: string, tone: string, next?: [status: string, verb: string]}>} */
 export const STATUSES = {

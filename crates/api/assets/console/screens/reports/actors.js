@@ -1,7 +1,7 @@
 // The logs name people and keys by id. This puts their names in, where the user may know them.
 
-import { all } from "../../shared/api.js";
-import { canRead } from "../../shared/session.js";
+import { all } from "../../common/api.js";
+import { canRead } from "../../common/session.js";
 
 export async function loadActors() {
   const [members, keys] = await Promise.all([canRead("member") ? all("v1/members") : [], canRead("key") ? all("v1/keys") : []]);

@@ -1,14 +1,14 @@
 // Every routing decision, and its export.
 
-import { path, request } from "../../shared/api.js";
-import { h } from "../../shared/dom.js";
-import { capital, phone } from "../../shared/format.js";
-import { today } from "../../shared/time.js";
-import { button, card, empty, heading, page, pagedList, table, time, twoLines } from "../../shared/widgets.js";
+import { path, request } from "../../common/api.js";
+import { h } from "../../common/dom.js";
+import { capital, phone } from "../../common/format.js";
+import { today } from "../../common/time.js";
+import { button, card, empty, heading, page, pagedList, table, time, twoLines } from "../../common/widgets.js";
 import { stepWords } from "../inbox/conversation.js";
 import { period } from "./period.js";
 
-/** @param {import("../../shared/types.js").View} view */
+/** @param {import("../../common/types.js").View} view */
 export default async function audit({ query }) {
   const { since, picker } = period(query, "audit");
   const rows = await pagedList("v1/audit", { since, format: "json" }, (items) => items.length === 0

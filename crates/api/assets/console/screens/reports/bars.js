@@ -1,8 +1,8 @@
 // Bar charts. The bars are SVG that stretches to fit, and the labels are HTML that keeps its size.
 
-import { h, svg } from "../../shared/dom.js";
-import { day } from "../../shared/time.js";
-import { card, quiet } from "../../shared/widgets.js";
+import { h, svg } from "../../common/dom.js";
+import { day } from "../../common/time.js";
+import { card, quiet } from "../../common/widgets.js";
 
 /** @typedef {{name: string, tone: string, values: (number | null)[]}} Series */
 

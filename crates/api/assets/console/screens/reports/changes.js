@@ -1,7 +1,7 @@
 // Who changed settings, members, keys, webhooks and access.
 
-import { capital } from "../../shared/format.js";
-import { card, empty, heading, page, pagedList, table, time } from "../../shared/widgets.js";
+import { capital } from "../../common/format.js";
+import { card, empty, heading, page, pagedList, table, time } from "../../common/widgets.js";
 import { loadActors } from "./actors.js";
 
 export default async function changes() {

@@ -1,11 +1,11 @@
 // How many texts came, how fast they were taken, and what failed.
 
-import { get } from "../../shared/api.js";
-import { h } from "../../shared/dom.js";
-import { count, words } from "../../shared/format.js";
-import { operatorName } from "../../shared/session.js";
-import { day, span } from "../../shared/time.js";
-import { card, empty, heading, note, page, quiet, stats, table } from "../../shared/widgets.js";
+import { get } from "../../common/api.js";
+import { h } from "../../common/dom.js";
+import { count, words } from "../../common/format.js";
+import { operatorName } from "../../common/session.js";
+import { day, span } from "../../common/time.js";
+import { card, empty, heading, note, page, quiet, stats, table } from "../../common/widgets.js";
 import { dayChart, meter } from "./bars.js";
 import { period } from "./period.js";
 
@@ -20,7 +20,7 @@ import { period } from "./period.js";
 /** @param {number | null} seconds */
 const spanOrDash = (seconds) => (seconds === null ? "–" : span(seconds));
 
-/** @param {import("../../shared/types.js").View} view */
+/** @param {import("../../common/types.js").View} view */
 export default async function charts({ query }) {
   const { since, picker } = period(query, "charts");
   /** @type {[Traffic, Report]} */

@@ -1,7 +1,7 @@
 // The period that reports cover, which is kept in the address.
 
-import { h } from "../../shared/dom.js";
-import { addDays, today } from "../../shared/time.js";
+import { h } from "../../common/dom.js";
+import { addDays, today } from "../../common/time.js";
 
 const LENGTHS = [1, 7, 14, 30, 90];
 

@@ -1,8 +1,8 @@
 // Turns the API's names for people and things, such as "user:ID" and "channel:sms", into words and choices.
 
-import { all, list } from "../../shared/api.js";
-import { phone } from "../../shared/format.js";
-import { canRead, session } from "../../shared/session.js";
+import { all, list } from "../../common/api.js";
+import { phone } from "../../common/format.js";
+import { canRead, session } from "../../common/session.js";
 import { title } from "../inbox/standing.js";
 
 /** @typedef {[string, string][]} Choices */
@@ -17,7 +17,7 @@ const KINDS = [
 
 /** @param {{subject: string, object: string}[]} accesses @returns {Promise<Names>} */
 export async function loadNames(accesses) {
-  /** @param {string} kind @param {string} route @param {import("../../shared/api.js").Query} [query] */
+  /** @param {string} kind @param {string} route @param {import("../../common/api.js").Query} [query] */
   const recent = async (kind, route, query) => (canRead(kind) ? (await list(route, query, 100)).items : []);
   const [members, jobs, cases] = await Promise.all([
     canRead("member") ? all("v1/members") : [], recent("job", "v1/jobs"), recent("case", "v1/cases", { open: true }),

@@ -1,13 +1,13 @@
 // Who may see what beyond their role: sharing, groups, exceptions and policies, and a way to check.
 
-import { all, path, send } from "../../shared/api.js";
-import { h, patch } from "../../shared/dom.js";
-import { across, area, group, select, text } from "../../shared/fields.js";
-import { freshId } from "../../shared/format.js";
-import { confirm, form, formDialog } from "../../shared/forms.js";
-import { reload } from "../../shared/navigation.js";
-import { canWrite } from "../../shared/session.js";
-import { button, buttons, card, heading, note, page, quiet, rowButton, table, toast } from "../../shared/widgets.js";
+import { all, path, send } from "../../common/api.js";
+import { h, patch } from "../../common/dom.js";
+import { across, area, group, select, text } from "../../common/fields.js";
+import { freshId } from "../../common/format.js";
+import { confirm, form, formDialog } from "../../common/forms.js";
+import { reload } from "../../common/navigation.js";
+import { canWrite } from "../../common/session.js";
+import { button, buttons, card, heading, note, page, quiet, rowButton, table, toast } from "../../common/widgets.js";
 import { loadNames } from "./access-names.js";
 
 /** @import { Choices, Names } from "./access-names.js" */

@@ -1,13 +1,13 @@
 // The assistant: its model, what it knows, when it fetches a person, and its prompts.
 
-import { all, get, path, send } from "../../shared/api.js";
-import { h } from "../../shared/dom.js";
-import { across, area, check, group, number, password, select, text, together, wordList } from "../../shared/fields.js";
-import { and, phone, words } from "../../shared/format.js";
-import { confirm, formDialog } from "../../shared/forms.js";
-import { reload } from "../../shared/navigation.js";
-import { canRead, canWrite, enter, session } from "../../shared/session.js";
-import { badge, button, card, heading, note, page, quiet, rowButton, toast } from "../../shared/widgets.js";
+import { all, get, path, send } from "../../common/api.js";
+import { h } from "../../common/dom.js";
+import { across, area, check, group, number, password, select, text, together, wordList } from "../../common/fields.js";
+import { and, phone, words } from "../../common/format.js";
+import { confirm, formDialog } from "../../common/forms.js";
+import { reload } from "../../common/navigation.js";
+import { canRead, canWrite, enter, session } from "../../common/session.js";
+import { badge, button, card, heading, note, page, quiet, rowButton, toast } from "../../common/widgets.js";
 import { serviceForm } from "./section.js";
 
 /** @typedef {{workflow: string, prompt: string, default: string, overridden: boolean}} Prompt */
@@ -58,7 +58,7 @@ export default async function assistant() {
       h("ul", { class: "entries" }, prompts.map(promptRow))));
 }
 
-/** @param {string} title @param {import("../../shared/fields.js").Field} field */
+/** @param {string} title @param {import("../../common/fields.js").Field} field */
 function titled(title, field) {
   field.node.prepend(h("h2", {}, title));
   return field;

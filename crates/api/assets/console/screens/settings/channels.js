@@ -1,13 +1,13 @@
 // Channels: the numbers that customers text.
 
-import { h } from "../../shared/dom.js";
-import { across, check, folded, group, select, text, together } from "../../shared/fields.js";
-import { phone } from "../../shared/format.js";
-import { confirm, copyButton, formDialog } from "../../shared/forms.js";
-import { reload } from "../../shared/navigation.js";
-import { canWrite, chainOptions, enter } from "../../shared/session.js";
-import { Settings } from "../../shared/settings.js";
-import { badge, button, buttons, card, heading, page, rowButton, toast } from "../../shared/widgets.js";
+import { h } from "../../common/dom.js";
+import { across, check, folded, group, select, text, together } from "../../common/fields.js";
+import { phone } from "../../common/format.js";
+import { confirm, copyButton, formDialog } from "../../common/forms.js";
+import { reload } from "../../common/navigation.js";
+import { canWrite, chainOptions, enter } from "../../common/session.js";
+import { Settings } from "../../common/settings.js";
+import { badge, button, buttons, card, heading, page, rowButton, toast } from "../../common/widgets.js";
 
 /**
  * @typedef {{id: string, address: string, chain: string, first_responder?: string, first_answer?: boolean,

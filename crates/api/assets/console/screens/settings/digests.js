@@ -1,10 +1,10 @@
 // Who gets the digest, and when.
 
-import { across, group, rows, select, text, together, wordList } from "../../shared/fields.js";
-import { capital, freshId } from "../../shared/format.js";
-import { Settings } from "../../shared/settings.js";
-import { WEEKDAYS, clockTime, weekdayOf } from "../../shared/time-fields.js";
-import { heading, page } from "../../shared/widgets.js";
+import { across, group, rows, select, text, together, wordList } from "../../common/fields.js";
+import { capital, freshId } from "../../common/format.js";
+import { Settings } from "../../common/settings.js";
+import { WEEKDAYS, clockTime, weekdayOf } from "../../common/time-fields.js";
+import { heading, page } from "../../common/widgets.js";
 import { sectionCard } from "./section.js";
 
 /** @type {[string, string][]} */

@@ -1,20 +1,20 @@
 // The email queue: what is waiting, what failed, and which addresses are blocked.
 
-import { all, get, path, send } from "../../shared/api.js";
-import { h } from "../../shared/dom.js";
-import { across, text } from "../../shared/fields.js";
-import { capital, count } from "../../shared/format.js";
-import { reload } from "../../shared/navigation.js";
-import { canRead, canWrite } from "../../shared/session.js";
-import { Settings } from "../../shared/settings.js";
-import { when } from "../../shared/time.js";
-import { badge, button, card, empty, heading, page, pagedList, quiet, rowButton, stats, table, time, toast, twoLines } from "../../shared/widgets.js";
+import { all, get, path, send } from "../../common/api.js";
+import { h } from "../../common/dom.js";
+import { across, text } from "../../common/fields.js";
+import { capital, count } from "../../common/format.js";
+import { reload } from "../../common/navigation.js";
+import { canRead, canWrite } from "../../common/session.js";
+import { Settings } from "../../common/settings.js";
+import { when } from "../../common/time.js";
+import { badge, button, card, empty, heading, page, pagedList, quiet, rowButton, stats, table, time, toast, twoLines } from "../../common/widgets.js";
 import { sectionCard } from "./section.js";
 
 /** @type {Record<string, [name: string, tone: string]>} */
 const STATES = { pending: ["Waiting", ""], retrying: ["Retrying", "warn"], dead_lettered: ["Failed", "bad"], sent: ["Sent", "good"] };
 
-/** @param {import("../../shared/types.js").View} view */
+/** @param {import("../../common/types.js").View} view */
 export default async function email({ query }) {
   const state = Object.keys(STATES).find((name) => name === query.get("state")) ?? "";
   const [counts, blocked, emails, settings] = await Promise.all([

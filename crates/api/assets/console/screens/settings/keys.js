@@ -1,12 +1,12 @@
 // Keys for apps, and the limits on their calls.
 
-import { all, path, send } from "../../shared/api.js";
-import { h, patch } from "../../shared/dom.js";
-import { group, number, select, text, wordList } from "../../shared/fields.js";
-import { confirm, formDialog, showSecret } from "../../shared/forms.js";
-import { canRead, canWrite, session } from "../../shared/session.js";
-import { Settings } from "../../shared/settings.js";
-import { button, empty, heading, outsideLink, page, rowButton, table, time, toast } from "../../shared/widgets.js";
+import { all, path, send } from "../../common/api.js";
+import { h, patch } from "../../common/dom.js";
+import { group, number, select, text, wordList } from "../../common/fields.js";
+import { confirm, formDialog, showSecret } from "../../common/forms.js";
+import { canRead, canWrite, session } from "../../common/session.js";
+import { Settings } from "../../common/settings.js";
+import { button, empty, heading, outsideLink, page, rowButton, table, time, toast } from "../../common/widgets.js";
 import { sectionCard } from "./section.js";
 
 /** @type {[string, string][]} */

@@ -1,14 +1,14 @@
 // The people who can sign in, and those who are invited.
 
-import { all, path, send } from "../../shared/api.js";
-import { check, checks, group, select, text } from "../../shared/fields.js";
-import { capital } from "../../shared/format.js";
-import { confirm, formDialog } from "../../shared/forms.js";
-import { reload } from "../../shared/navigation.js";
-import { canWrite, channelOptions, forgetRights, operatorName, operatorOptions, session } from "../../shared/session.js";
-import { badge, button, card, heading, page, rowButton, table, time, toast, twoLines } from "../../shared/widgets.js";
+import { all, path, send } from "../../common/api.js";
+import { check, checks, group, select, text } from "../../common/fields.js";
+import { capital } from "../../common/format.js";
+import { confirm, formDialog } from "../../common/forms.js";
+import { reload } from "../../common/navigation.js";
+import { canWrite, channelOptions, forgetRights, operatorName, operatorOptions, session } from "../../common/session.js";
+import { badge, button, card, heading, page, rowButton, table, time, toast, twoLines } from "../../common/widgets.js";
 
-/** @import { Member } from "../../shared/types.js" */
+/** @import { Member } from "../../common/types.js" */
 
 /** @param {string} role */
 function roleField(role) {

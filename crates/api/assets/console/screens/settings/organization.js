@@ -1,10 +1,10 @@
 // The business's own details, and the timing of its cases and jobs.
 
-import { across, check, group, select, text, together } from "../../shared/fields.js";
-import { chainOptions } from "../../shared/session.js";
-import { Settings } from "../../shared/settings.js";
-import { duration } from "../../shared/time-fields.js";
-import { heading, page } from "../../shared/widgets.js";
+import { across, check, group, select, text, together } from "../../common/fields.js";
+import { chainOptions } from "../../common/session.js";
+import { Settings } from "../../common/settings.js";
+import { duration } from "../../common/time-fields.js";
+import { heading, page } from "../../common/widgets.js";
 import { sectionCard } from "./section.js";
 
 export default async function organization() {

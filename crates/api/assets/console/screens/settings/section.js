@@ -1,13 +1,13 @@
 // Cards that each edit one section of the settings.
 
-import { send } from "../../shared/api.js";
-import { form } from "../../shared/forms.js";
-import { canWrite } from "../../shared/session.js";
-import { card, quiet } from "../../shared/widgets.js";
+import { send } from "../../common/api.js";
+import { form } from "../../common/forms.js";
+import { canWrite } from "../../common/session.js";
+import { card, quiet } from "../../common/widgets.js";
 
-/** @import { Field } from "../../shared/fields.js" */
+/** @import { Field } from "../../common/fields.js" */
 
-/** @param {import("../../shared/settings.js").Settings} settings @param {string} section @param {string} title @param {string} about @param {Field} fields */
+/** @param {import("../../common/settings.js").Settings} settings @param {string} section @param {string} title @param {string} about @param {Field} fields */
 export function sectionCard(settings, section, title, about, fields) {
   const save = (/** @type {object} */ values) => settings.merge(section, values);
   return card(title, about && quiet(about), form(fields, { at: section, save, done: "Saved.", isReadOnly: !canWrite("settings") }));

@@ -1,10 +1,10 @@
 // The three services that can be switched off, and their limits.
 
-import { get } from "../../shared/api.js";
-import { across, check, group, number, select, together } from "../../shared/fields.js";
-import { channelOptions } from "../../shared/session.js";
-import { duration } from "../../shared/time-fields.js";
-import { card, heading, page } from "../../shared/widgets.js";
+import { get } from "../../common/api.js";
+import { across, check, group, number, select, together } from "../../common/fields.js";
+import { channelOptions } from "../../common/session.js";
+import { duration } from "../../common/time-fields.js";
+import { card, heading, page } from "../../common/widgets.js";
 import { serviceForm } from "./section.js";
 
 export default async function services() {

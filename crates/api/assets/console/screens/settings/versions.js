@@ -1,7 +1,7 @@
 // Each saved version of the settings.
 
-import { and, words } from "../../shared/format.js";
-import { badge, card, empty, heading, page, pagedList, table, time } from "../../shared/widgets.js";
+import { and, words } from "../../common/format.js";
+import { badge, card, empty, heading, page, pagedList, table, time } from "../../common/widgets.js";
 import { loadActors } from "../reports/actors.js";
 
 export default async function versions() {

@@ -1,12 +1,12 @@
 // Addresses that are sent events, and the log of what was sent to each.
 
-import { all, newKey, path, send } from "../../shared/api.js";
-import { h, patch } from "../../shared/dom.js";
-import { checks, group, text } from "../../shared/fields.js";
-import { capital, count, words } from "../../shared/format.js";
-import { confirm, dialog, formDialog, showSecret } from "../../shared/forms.js";
-import { canWrite } from "../../shared/session.js";
-import { badge, button, buttons, empty, heading, page, pagedList, quiet, rowButton, table, time, toast, twoLines } from "../../shared/widgets.js";
+import { all, newKey, path, send } from "../../common/api.js";
+import { h, patch } from "../../common/dom.js";
+import { checks, group, text } from "../../common/fields.js";
+import { capital, count, words } from "../../common/format.js";
+import { confirm, dialog, formDialog, showSecret } from "../../common/forms.js";
+import { canWrite } from "../../common/session.js";
+import { badge, button, buttons, empty, heading, page, pagedList, quiet, rowButton, table, time, toast, twoLines } from "../../common/widgets.js";
 
 /** @typedef {{id: string, url: string, events: string[]}} Webhook */
 

@@ -1,13 +1,13 @@
 // The texts that Baton sends, each of which can be reworded.
 
-import { all } from "../../shared/api.js";
-import { h, patch } from "../../shared/dom.js";
-import { area, group } from "../../shared/fields.js";
-import { words } from "../../shared/format.js";
-import { formDialog } from "../../shared/forms.js";
-import { canWrite } from "../../shared/session.js";
-import { Settings } from "../../shared/settings.js";
-import { badge, button, buttons, card, empty, heading, page, rowButton } from "../../shared/widgets.js";
+import { all } from "../../common/api.js";
+import { h, patch } from "../../common/dom.js";
+import { area, group } from "../../common/fields.js";
+import { words } from "../../common/format.js";
+import { formDialog } from "../../common/forms.js";
+import { canWrite } from "../../common/session.js";
+import { Settings } from "../../common/settings.js";
+import { badge, button, buttons, card, empty, heading, page, rowButton } from "../../common/widgets.js";
 
 /** @typedef {{key: string, default: string, text: string, placeholders: string[]}} Phrase */
 

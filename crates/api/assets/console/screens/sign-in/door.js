@@ -1,12 +1,12 @@
 // What the screens before sign-in share.
 
-import { auth, get } from "../../shared/api.js";
-import { h } from "../../shared/dom.js";
-import { logo, quiet } from "../../shared/widgets.js";
+import { auth, get } from "../../common/api.js";
+import { h } from "../../common/dom.js";
+import { logo, quiet } from "../../common/widgets.js";
 
 /** @typedef {{items: {id: string, name: string}[], open_registration: boolean}} Providers */
 
-/** @param {string} title @param {string} about @param {import("../../shared/dom.js").Child[]} children */
+/** @param {string} title @param {string} about @param {import("../../common/dom.js").Child[]} children */
 export function door(title, about, ...children) {
   return h("div", { class: "door" },
     h("div", { class: "brand" }, logo(), "Baton"),

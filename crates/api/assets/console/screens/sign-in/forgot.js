@@ -1,6 +1,6 @@
-import { send } from "../../shared/api.js";
-import { group, text } from "../../shared/fields.js";
-import { form } from "../../shared/forms.js";
+import { send } from "../../common/api.js";
+import { group, text } from "../../common/fields.js";
+import { form } from "../../common/forms.js";
 import { backToSignIn, door, moveOn } from "./door.js";
 
 export default function forgot() {

@@ -1,13 +1,13 @@
-import { auth, send } from "../../shared/api.js";
-import { h } from "../../shared/dom.js";
-import { explain, isCode } from "../../shared/errors.js";
-import { group, newPassword, password, text } from "../../shared/fields.js";
-import { form } from "../../shared/forms.js";
-import { redirect } from "../../shared/navigation.js";
-import { chooseOrganization } from "../../shared/session.js";
+import { auth, send } from "../../common/api.js";
+import { h } from "../../common/dom.js";
+import { explain, isCode } from "../../common/errors.js";
+import { group, newPassword, password, text } from "../../common/fields.js";
+import { form } from "../../common/forms.js";
+import { redirect } from "../../common/navigation.js";
+import { chooseOrganization } from "../../common/session.js";
 import { backToSignIn, door, loadProviders, providerLinks } from "./door.js";
 
-/** @param {import("../../shared/types.js").View} view */
+/** @param {import("../../common/types.js").View} view */
 export default async function invitation({ query }) {
   const token = query.get("token") ?? "";
   /** @type {{email: string, organization_name: string, role: string, has_account: boolean}} */

@@ -1,8 +1,8 @@
-import { send } from "../../shared/api.js";
-import { EXPLANATIONS } from "../../shared/errors.js";
-import { group, newPassword, text } from "../../shared/fields.js";
-import { form } from "../../shared/forms.js";
-import { button, toast } from "../../shared/widgets.js";
+import { send } from "../../common/api.js";
+import { EXPLANATIONS } from "../../common/errors.js";
+import { group, newPassword, text } from "../../common/fields.js";
+import { form } from "../../common/forms.js";
+import { button, toast } from "../../common/widgets.js";
 import { backToSignIn, door, loadProviders, moveOn, providerLinks } from "./door.js";
 
 export default async function register() {

@@ -1,11 +1,11 @@
-import { auth, send } from "../../shared/api.js";
-import { h } from "../../shared/dom.js";
-import { group, newPassword } from "../../shared/fields.js";
-import { form } from "../../shared/forms.js";
-import { redirect } from "../../shared/navigation.js";
+import { auth, send } from "../../common/api.js";
+import { h } from "../../common/dom.js";
+import { group, newPassword } from "../../common/fields.js";
+import { form } from "../../common/forms.js";
+import { redirect } from "../../common/navigation.js";
 import { door } from "./door.js";
 
-/** @param {import("../../shared/types.js").View} view */
+/** @param {import("../../common/types.js").View} view */
 export default function reset({ query }) {
   /** @param {{password: string}} values */
   async function save({ password }) {

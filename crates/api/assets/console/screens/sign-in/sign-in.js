@@ -1,14 +1,14 @@
-import { auth } from "../../shared/api.js";
-import { byId, h } from "../../shared/dom.js";
-import { EXPLANATIONS } from "../../shared/errors.js";
-import { onSubmit } from "../../shared/forms.js";
-import { redirect } from "../../shared/navigation.js";
-import { note } from "../../shared/widgets.js";
+import { auth } from "../../common/api.js";
+import { byId, h } from "../../common/dom.js";
+import { EXPLANATIONS } from "../../common/errors.js";
+import { onSubmit } from "../../common/forms.js";
+import { redirect } from "../../common/navigation.js";
+import { note } from "../../common/widgets.js";
 import { door, loadProviders, providerLinks } from "./door.js";
 
 const FORM = byId("sign-in");
 
-/** @param {import("../../shared/types.js").View} view */
+/** @param {import("../../common/types.js").View} view */
 export default async function signIn({ query }) {
   const error = query.get("error");
   // Only known words are shown, as anyone can write a link.

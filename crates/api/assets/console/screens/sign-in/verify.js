@@ -1,10 +1,10 @@
-import { send } from "../../shared/api.js";
-import { isCode } from "../../shared/errors.js";
-import { group, text } from "../../shared/fields.js";
-import { form } from "../../shared/forms.js";
+import { send } from "../../common/api.js";
+import { isCode } from "../../common/errors.js";
+import { group, text } from "../../common/fields.js";
+import { form } from "../../common/forms.js";
 import { backToSignIn, door, moveOn } from "./door.js";
 
-/** It waits for a press, so that a mail scanner that opens the link confirms nothing. @param {import("../../shared/types.js").View} view */
+/** It waits for a press, so that a mail scanner that opens the link confirms nothing. @param {import("../../common/types.js").View} view */
 export default function verify({ query }) {
   async function save() {
     try {

@@ -1,11 +1,11 @@
 // A week of shifts, and the hours in which a chain has nobody.
 
-import { get } from "../../shared/api.js";
-import { h, patch, svg } from "../../shared/dom.js";
-import { count } from "../../shared/format.js";
-import { canWrite, operatorName } from "../../shared/session.js";
-import { addDays, day, timeOfDay, today } from "../../shared/time.js";
-import { button, buttons, card, heading, icon, note, page, table } from "../../shared/widgets.js";
+import { get } from "../../common/api.js";
+import { h, patch, svg } from "../../common/dom.js";
+import { count } from "../../common/format.js";
+import { canWrite, operatorName } from "../../common/session.js";
+import { addDays, day, timeOfDay, today } from "../../common/time.js";
+import { button, buttons, card, heading, icon, note, page, table } from "../../common/widgets.js";
 
 /**
  * @typedef {[from: number, to: number]} Stretch

@@ -1,15 +1,15 @@
 // Chains: the order in which operators are alerted.
 
-import { h } from "../../shared/dom.js";
-import { across, checks, group, number, rows, select, text, together } from "../../shared/fields.js";
-import { and, count, freshId, phone } from "../../shared/format.js";
-import { confirm, formDialog } from "../../shared/forms.js";
-import { reload } from "../../shared/navigation.js";
-import { canWrite, enter, operatorName, operatorOptions, session } from "../../shared/session.js";
-import { Settings } from "../../shared/settings.js";
-import { duration } from "../../shared/time-fields.js";
-import { span } from "../../shared/time.js";
-import { button, card, heading, page, quiet, rowButton, toast } from "../../shared/widgets.js";
+import { h } from "../../common/dom.js";
+import { across, checks, group, number, rows, select, text, together } from "../../common/fields.js";
+import { and, count, freshId, phone } from "../../common/format.js";
+import { confirm, formDialog } from "../../common/forms.js";
+import { reload } from "../../common/navigation.js";
+import { canWrite, enter, operatorName, operatorOptions, session } from "../../common/session.js";
+import { Settings } from "../../common/settings.js";
+import { duration } from "../../common/time-fields.js";
+import { span } from "../../common/time.js";
+import { button, card, heading, page, quiet, rowButton, toast } from "../../common/widgets.js";
 
 /** @type {[string, string][]} */
 const WAYS = [["text", "Text"], ["call", "Phone call"], ["email", "Email"]];
@@ -22,7 +22,7 @@ export default async function chains() {
     h("div", { class: "tiles" }, session.team.chains.map(chainCard)));
 }
 
-/** @param {import("../../shared/types.js").Chain} chain */
+/** @param {import("../../common/types.js").Chain} chain */
 function chainCard({ id, steps, repeat }) {
   const lines = session.team.channels.filter(({ chain }) => chain === id).map(({ address }) => phone(address));
   return card("",

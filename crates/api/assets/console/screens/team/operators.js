@@ -1,20 +1,20 @@
 // Operators: who they are, when they work, and a test of their phone.
 
-import { get, newKey, path, send } from "../../shared/api.js";
-import { h, patch } from "../../shared/dom.js";
-import { across, folded, group, rows, select, text, together } from "../../shared/fields.js";
-import { and, capital, freshId, phone } from "../../shared/format.js";
-import { confirm, dialog, formDialog } from "../../shared/forms.js";
-import { live } from "../../shared/live.js";
-import { reload } from "../../shared/navigation.js";
-import { canRead, canWrite, session } from "../../shared/session.js";
-import { Settings } from "../../shared/settings.js";
-import { clockTime, weekdays } from "../../shared/time-fields.js";
-import { today, wallClock } from "../../shared/time.js";
-import { badge, button, buttons, card, heading, page, quiet, rowButton, table, toast, twoLines } from "../../shared/widgets.js";
+import { get, newKey, path, send } from "../../common/api.js";
+import { h, patch } from "../../common/dom.js";
+import { across, folded, group, rows, select, text, together } from "../../common/fields.js";
+import { and, capital, freshId, phone } from "../../common/format.js";
+import { confirm, dialog, formDialog } from "../../common/forms.js";
+import { live } from "../../common/live.js";
+import { reload } from "../../common/navigation.js";
+import { canRead, canWrite, session } from "../../common/session.js";
+import { Settings } from "../../common/settings.js";
+import { clockTime, weekdays } from "../../common/time-fields.js";
+import { today, wallClock } from "../../common/time.js";
+import { badge, button, buttons, card, heading, page, quiet, rowButton, table, toast, twoLines } from "../../common/widgets.js";
 import { ticks } from "../inbox/conversation.js";
 
-/** @import { Operator, Team, View } from "../../shared/types.js" */
+/** @import { Operator, Team, View } from "../../common/types.js" */
 
 /** @param {View} view */
 export default async function operators({ signal }) {
