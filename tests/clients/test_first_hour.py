@@ -2,11 +2,11 @@
 
 import json
 import subprocess
+import tomllib
 
 import jsonschema_rs as jsonschema
 import pytest
 import requests
-import tomllib
 from conftest import BATON, ENVIRONMENT, LINE, PATIENCE_SECONDS
 
 CUSTOMER = "+12025550150"
@@ -78,12 +78,17 @@ def test_doctor_names_a_wrong_token_and_an_unregistered_number(baton, run):
     assert wrong["credentials", "sms"]["status"] == wrong["public_url", "sms"]["status"] == "failed"
 
     phone = f"{baton.phones_url}/api/phones/{PRIMARY}"
-    requests.put(phone, json={"fail": 30034}, timeout=PATIENCE_SECONDS).raise_for_status()
-    assert findings(run("doctor", "--json", "--send-test", **twilio))["test_alert", "primary"]["status"] == "failed"
+    requests.put(phone, json={"behaviour": {"fail": 30034}}, timeout=PATIENCE_SECONDS).raise_for_status()
+    assert (
+        findings(run("doctor", "--json", "--send-test", **twilio))["test_alert", "primary"]["status"]
+        == "failed"
+    )
     assert "10DLC" in findings(run("doctor", "--json", **twilio))["carrier_errors", "sms"]["remedy"]
 
 
-def test_a_push_and_a_restart_keep_a_console_edit_until_it_is_pulled_or_forced(baton, run, processes, tmp_path):
+def test_a_push_and_a_restart_keep_a_console_edit_until_it_is_pulled_or_forced(
+    baton, run, processes, tmp_path
+):
     def cap():
         return baton.call("GET", "/v1/settings/messaging")["daily_segments"]
 
