@@ -31,7 +31,7 @@ pub struct SettingsVersion {
 /// Which parts of the settings are whose.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Authorship {
-    /// The sections that the console wrote last.
+    /// The sections that the console has changed since the last forced push.
     pub console: BTreeMap<String, ConsoleEdit>,
     /// The model's URL, as the deployer last chose it.
     pub model_url: Option<String>,

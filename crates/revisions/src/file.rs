@@ -37,11 +37,12 @@ pub async fn plan(app: &App, file: &Checked, overwrite: bool) -> Result<Plan> {
     let has_seen = |edit: &ConsoleEdit| {
         pulled.is_some_and(|number| (edit.version..=follows).contains(&number))
     };
-    authorship
-        .console
-        .retain(|name, edit| !(overwrite || (differing.contains(name) && has_seen(edit))));
-    let kept: Vec<String> =
-        differing.iter().filter(|name| authorship.console.contains_key(*name)).cloned().collect();
+    if overwrite {
+        authorship.console.clear();
+    }
+    let is_unseen =
+        |name: &&String| authorship.console.get(*name).is_some_and(|edit| !has_seen(edit));
+    let kept: Vec<String> = differing.iter().filter(is_unseen).cloned().collect();
     let theirs: Sections =
         kept.iter().map(|name| (name.clone(), current.get(name).clone())).collect();
     let Ok(merged) = file.document.with(&theirs) else {

@@ -1,7 +1,7 @@
 //! Settings have two authors, a file and the console, and neither may undo the other unseen.
 //!
-//! Both end as one stored text with a version. A section that the console has changed stays the
-//! console's until a file that was pulled since then changes it, or a push is forced.
+//! Both end as one stored text with a version. Once the console has changed a section, only a file
+//! that was pulled since then can change it, or a push that is forced.
 
 mod edit;
 mod file;

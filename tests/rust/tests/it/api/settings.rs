@@ -72,7 +72,9 @@ async fn neither_the_file_nor_the_console_undoes_the_other_unseen() {
     );
     let pulled = pulled.steps(r#"[{ notify = ["secondary"] }]"#);
     assert_eq!(serve(&world, pulled.clone()).await, [[""; 0], []]);
+    assert_eq!(serve(&world, file()).await[0], chains(), "the file from before the pull won");
     assert_eq!(first_alerted().await, "secondary");
+    assert_eq!(serve(&world, pulled.clone()).await, [[""; 0], []]);
     edit(&admin, backup_first()).await;
     assert_eq!(serve(&world, pulled).await, [chains(), vec![]]);
     assert_eq!(first_alerted().await, "backup");
