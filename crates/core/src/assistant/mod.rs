@@ -2,6 +2,8 @@
 //! customer may get. None of them relies on the model doing as it is told.
 
 mod person;
+mod promise;
+mod words;
 
 use crate::{case::Said, phrases::bare_words, settings::Assistant, sms};
 
@@ -58,34 +60,22 @@ pub fn without_thoughts(text: &str) -> &str {
 /// The model's words as a text, or why they cannot be one.
 pub fn usable_answer(text: &str) -> Result<String, &'static str> {
     const LEAKS: [&str; 7] = ["list_jobs", "<think", "<tool", "<function", "<|", "```", "{\""];
-    // A model without tools hands over in words, and a promise of a person must be kept.
-    const PROMISES: [&str; 12] = [
-        "hand over",
-        "handover",
-        "handing you",
-        "hand you",
-        "be in touch",
-        "get back to you",
-        "will call you",
-        "will contact you",
-        "will reach out",
-        "connect you",
-        "transfer you",
-        "pass this on",
-    ];
     let text = without_thoughts(text);
     let bare = bare_words(text);
     let (words, distinct) =
         (bare.split(' ').count(), bare.split(' ').collect::<std::collections::BTreeSet<_>>().len());
     let is_garbled =
         |it: char| it == char::REPLACEMENT_CHARACTER || (it.is_control() && !it.is_whitespace());
+    let is_data = text.starts_with('{')
+        || (text.starts_with('[') && text.ends_with(']'))
+        || (text.starts_with('<') && text.contains('>'));
     if text.is_empty() {
         Err("the model's answer was empty")
     } else if sms::length(text) > LONGEST_ANSWER {
         Err("the model's answer was too long")
-    } else if PROMISES.iter().any(|promise| bare.contains(promise)) {
+    } else if promise::is_made_in(text) {
         Err("the assistant promised a person")
-    } else if text.starts_with(['{', '[', '<'])
+    } else if is_data
         || ["null", "undefined", "nan"].contains(&bare.as_str())
         || words > 5 * distinct
         || LEAKS.iter().any(|leak| text.contains(leak))

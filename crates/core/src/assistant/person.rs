@@ -1,10 +1,11 @@
 //! Recognises a request for a person, in English and Spanish. It errs toward yes, since a needless
 //! alert costs less than a customer who is stuck with a machine.
 
+use super::words::{Words, is_in};
 use crate::phrases::bare_words;
 
 const PEOPLE: &str = "person people human humans humano persona agent representative rep operator manager supervisor owner boss \
-                      dispatcher dispatch driver staff employee team encargado dueno agente representante gerente operador jefe";
+                      dispatcher dispatch staff employee colleague team encargado dueno agente representante gerente operador jefe";
 /// The first answer tells customers to text one of these, and they wrap it in anything.
 const KEYWORDS: &str = "person human agent operator representative humano agente";
 /// Before a keyword, these make it an ordinary noun.
@@ -12,36 +13,30 @@ const QUALIFYING: &str = "my our mi in en per one contact morning estate insuran
 const ANYONE: &str = "someone somebody anyone anybody whoever who alguien";
 /// What may stand around one of [`PEOPLE`] in a text that says nothing else.
 const FILLER: &str = "a an the your real live actual being please pls plz now asap thanks just no un una el por favor";
-const REACHING: &str = "talk talking speak speaking chat text deal word reach hold touch hear connect transfer pass hand switch forward put \
-                        contact hablar paseme pasame comuniqueme comunicame";
-const WANTING: &str =
-    "want wanna need get give gimme prefer like rather send where wheres any quiero necesito";
-const ANSWERING: &str = "talk speak call phone ring contact reach answer reply respond available look text back read reading llame llamar conteste";
+const REACHING: &str = "talk talking speak speaking chat text deal word reach hold touch hear connect connected transfer \
+                        transferred pass hand switch forward put contact hablar paseme pasame comuniqueme comunicame";
+const WANTING: &str = "want wanna need get give gimme prefer like rather send where wheres any have demand request requesting ask \
+                       asking fetch find quiero necesito";
+const ANSWERING: &str = "talk speak call phone ring contact reach answer reply respond available look text back read reading help \
+                         assist touch follow llame llamar conteste ayude ayudar";
 const MACHINES: &str = "bot bots robot robots chatbot ai automated automatic maquina";
+const PAYING: &str = "pay payment payments billing card cards";
 const REFUSING: &str = "no not dont stop tired sick enough hate";
 const ASKING: &[&str] = &[
     "can we talk",
     "can we speak",
     "can we chat",
     "need to talk to you",
-    "to customer service",
-    "with customer service",
-    "want customer service",
-    "need customer service",
-    "to customer support",
     "to a machine",
     "to a computer",
+    "with a machine",
+    "with a computer",
+    "live chat",
     "not a machine",
     "is there a manager",
     "is there a supervisor",
     "who is in charge",
     "whos in charge",
-    "real person",
-    "real people",
-    "live person",
-    "actual person",
-    "live agent",
-    "live rep",
     "someone real",
     "persona real",
     "a human",
@@ -80,23 +75,24 @@ const CALLING: &[&str] = &[
     "me a call",
     "us a call",
     "me a ring",
+    "me a buzz",
+    "get a call",
+    "like a call",
+    "want a call",
+    "need a call",
+    "request a call",
+    "can i call",
     "a call back",
     "callback",
     "a phone call",
     "please call",
     "can you call",
     "could you call",
-    "on the phone",
-    "over the phone",
     "llameme",
     "llamame",
     "me llame",
     "pueden llamar",
 ];
-
-fn is_in(list: &str, word: &str) -> bool {
-    list.split_whitespace().any(|listed| listed == word)
-}
 
 /// The word without accents, shorthand or a slip of the thumb.
 fn mended(word: &str) -> String {
@@ -127,58 +123,66 @@ fn mended(word: &str) -> String {
 }
 
 pub(super) fn is_asked_for(text: &str) -> bool {
-    let words: Vec<String> = bare_words(text).split(' ').map(mended).collect();
-    let line = format!(" {} ", words.join(" "));
-    let has = |phrase: &&str| line.contains(&format!(" {phrase} "));
-    // "My manager" and "in person" name nobody of ours.
-    let is_ours = |at: usize, list: &str| {
-        is_in(list, &words[at])
-            && at.checked_sub(1).is_none_or(|before| !is_in("my our mi in en per", &words[before]))
-    };
-    let follows = |first: &str, second: &str, within: usize| {
-        (0..words.len())
-            .filter(|&at| is_ours(at, first))
-            .any(|at| (at + 1..words.len()).take(within).any(|next| is_ours(next, second)))
-    };
-    let bare = words
-        .iter()
-        .filter(|word| !is_in(FILLER, word))
-        .map(String::as_str)
-        .collect::<Vec<_>>()
-        .join(" ");
-    let is_declining =
-        ["no need to call", "dont call", "do not call", "no me llame"].iter().any(has);
+    let words = Words(bare_words(text).split(' ').map(mended).collect());
+    words.has_any(ASKING)
+        || is_little_but_a_keyword(&words)
+        || asks_to_talk(&words)
+        || asks_for_someone(&words)
+        || asks_for_a_call(&words)
+        || (words.follows(REFUSING, MACHINES, 5) && !words.uses(PAYING))
+}
+
+fn is_little_but_a_keyword(words: &Words) -> bool {
+    let kept: Vec<&str> =
+        words.0.iter().map(String::as_str).filter(|word| !is_in(FILLER, word)).collect();
     let is_keyword = |at: usize| {
-        is_in(KEYWORDS, &words[at])
-            && at.checked_sub(1).is_none_or(|before| !is_in(QUALIFYING, &words[before]))
-            && !has(&"human error")
+        is_in(KEYWORDS, words.at(at))
+            && !is_in(QUALIFYING, words.before(at))
+            && (at == 0 || words.0.len() <= 5)
     };
-    // "Can I talk to" anyone at all, unless they are the customer's own.
-    let is_asking_after = |at: usize| {
-        let next = |ahead: usize| words.get(at + ahead).map_or("", String::as_str);
-        is_in("talk speak hablar", next(0))
-            && is_in("to with con", next(1))
-            && !is_in("my our mi you", next(2))
-            && words[..at].iter().any(|word| {
-                is_in("can could may let want wanna need like please quiero puedo necesito", word)
-            })
-    };
-    is_in(PEOPLE, &bare)
-        || (0..words.len())
-            .any(|at| (is_keyword(at) && (at == 0 || words.len() <= 5)) || is_asking_after(at))
-        || WHOLE.contains(&bare.as_str())
-        || ASKING.iter().any(has)
-        || (CALLING.iter().any(has) && !is_declining)
-        || (follows(REACHING, PEOPLE, 5) && !has(&"the contact person"))
-        || follows(REACHING, ANYONE, 4)
-        || follows(WANTING, PEOPLE, 3)
-        || (follows("want need", ANYONE, 1) && !has(&"do i need"))
-        || follows(ANYONE, ANSWERING, 3)
-        || follows("person manager owner human", ANSWERING, 1)
-        || follows(REFUSING, MACHINES, 5)
-        || (follows("anyone anybody someone somebody", "there around", 2)
-            && words.len() <= 6
-            && !has(&"be"))
+    is_in(PEOPLE, &kept.join(" "))
+        || WHOLE.contains(&kept.join(" ").as_str())
+        || ((0..words.0.len()).any(is_keyword) && !words.has_any(&["human error"]))
+}
+
+/// "Can I talk to" anyone at all, unless they are the customer's own.
+fn asks_to_talk(words: &Words) -> bool {
+    const REQUESTING: &str =
+        "can could may let want wanna need like wish please quiero puedo necesito";
+    (0..words.0.len()).filter(|&at| is_in("talk speak hablar", words.at(at))).any(|at| {
+        let has_object = is_in("to with con", words.at(at + 1));
+        (at == 0 || words.0[..at].iter().any(|word| is_in(REQUESTING, word)))
+            && (words.at(at + 1).is_empty()
+                || (has_object && !is_in("my our mi you", words.at(at + 2))))
+    })
+}
+
+fn asks_for_someone(words: &Words) -> bool {
+    // Whether someone must be in for a delivery is a routine question.
+    let is_about_being_in =
+        words.uses("home present") || words.has_any(&["be there", "on site", "do i need"]);
+    let is_wanted = words.follows(WANTING, PEOPLE, 3) || words.follows("want need", ANYONE, 1);
+    let is_calling_out = words.follows(ANYONE, "there around home office", 3)
+        && words.0.len() <= 6
+        && !words.uses("be need");
+    (is_wanted && !is_about_being_in)
+        || is_calling_out
+        || words.follows("real actual live", PEOPLE, 1)
+        || (words.follows(REACHING, PEOPLE, 5) && !words.has_any(&["the contact person"]))
+        || words.follows(REACHING, ANYONE, 4)
+        || words.follows("reach contact touch hold", "driver", 3)
+        || words.follows(ANYONE, ANSWERING, 4)
+        || words.follows("someone somebody", "help", 8)
+        || words.follows(PEOPLE, ANSWERING, 3)
+        || (words.follows("help", "from", 1) && words.follows("from", PEOPLE, 3))
+        || (words.has_any(&["customer service", "customer support"])
+            && (words.follows(WANTING, "customer", 3) || words.follows(REACHING, "customer", 3)))
+}
+
+fn asks_for_a_call(words: &Words) -> bool {
+    let by_phone = words.has_any(&["on the phone", "over the phone"]) && !words.uses(PAYING);
+    (words.has_any(CALLING) || by_phone)
+        && !words.has_any(&["no need to call", "dont call", "do not call", "no me llame"])
 }
 
 #[cfg(test)]

@@ -76,7 +76,9 @@ impl Decision<'_> {
             (Some(reason), _) => self.hand_over(reason),
             // It is answered with any others when this turn ends.
             (None, State::Assistant(Assisting::Thinking { .. })) => {}
-            (None, State::Assistant(_)) if !wants_answer => {}
+            // After a question, thanks or a thumb may be a yes.
+            (None, State::Assistant(_))
+                if !wants_answer && !self.case.transcript.assistant_has_asked() => {}
             (None, State::Assistant(Assisting::Silenced { .. })) => {
                 self.hand_over("a person has been answering")
             }

@@ -137,6 +137,12 @@ impl Transcript {
         !self.answers.is_empty()
     }
 
+    pub(super) fn assistant_has_asked(&self) -> bool {
+        self.answers
+            .last()
+            .is_some_and(|(_, words)| words.split_whitespace().any(|word| word.ends_with('?')))
+    }
+
     pub(super) fn push_answer(&mut self, seen: u32, words: String) {
         self.answered = seen;
         self.answers.push((seen, words));

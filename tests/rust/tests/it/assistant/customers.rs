@@ -43,6 +43,15 @@ async fn it_answers_says_once_that_it_is_automatic_and_wakes_nobody() {
 }
 
 #[tokio::test]
+async fn a_thumb_after_its_question_is_an_answer_and_not_a_courtesy() {
+    let (world, model) = assisted("").await;
+    exchange(&world, &model, "How much is a bin?", "$425. Would you like one?").await;
+    model.answers(200, model::tool_call("hand_over"));
+    world.text(CUSTOMER, "👍").await;
+    world.expect_alert(PRIMARY, "Would you like one?)\n👍");
+}
+
+#[tokio::test]
 async fn a_hand_over_brings_the_conversation_so_far() {
     let (world, model) = assisted("").await;
     exchange(&world, &model, "When do you open?", "At 7.").await;
