@@ -62,7 +62,7 @@ impl Record for Conversation {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct ChatMessage {
     org: OrgId,
-    conversation: ConversationId,
+    pub(crate) conversation: ConversationId,
     number: usize,
     /// The turn that a user's message began. The model's have none.
     pub run: Option<RunId>,

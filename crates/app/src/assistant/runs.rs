@@ -49,7 +49,7 @@ pub struct Run {
     org: OrgId,
     pub id: RunId,
     pub workflow: Workflow,
-    text: Option<String>,
+    pub(crate) text: Option<String>,
     pub case: Option<CaseId>,
     picture: Option<Source>,
     /// Set for a turn of a conversation.

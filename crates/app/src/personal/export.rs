@@ -3,10 +3,14 @@
 use base64::{Engine, engine::general_purpose::STANDARD};
 use baton_core::{address::Address, id::OrgId, inbound::Inbound, outbound::Outbound};
 use serde::Serialize;
+use serde_json::Value;
 
+use super::Footprint;
 use crate::{
     App, Result,
+    assistant::{ChatMessage, Run},
     db::decode,
+    ports::Item,
     views::{CaseView, HistoryView, JobView, MessageView, Time, WaypointView},
 };
 
@@ -24,6 +28,39 @@ pub struct CustomerExport {
     cases: Vec<ExportedCase>,
     jobs: Vec<ExportedJob>,
     files: Vec<ExportedFile>,
+    /// An app's conversations under their number, and its runs about them, oldest first.
+    assistant: Vec<Exchange>,
+}
+
+/// Words given to the model, what it made of them, or both.
+#[derive(Serialize)]
+struct Exchange {
+    /// The conversation's or the run's.
+    id: String,
+    at: Time,
+    text: Option<String>,
+    output: Option<Value>,
+}
+
+impl Footprint {
+    fn exchange_in(&self, item: &Item) -> Option<Exchange> {
+        if let Ok(ChatMessage { conversation, run, text, at, .. }) = decode(item) {
+            let (text, output) = match run {
+                Some(_) => (Some(text), None),
+                None => (None, Some(serde_json::json!({ "text": text }))),
+            };
+            let id = conversation.to_string();
+            return self.owns(&id).then_some(Exchange { id, at: Time(at), text, output });
+        }
+        let Run { id, case, conversation, text, output, created_at, .. } = decode(item).ok()?;
+        let is_theirs = self.owns(id.as_str()) || case.is_some_and(|case| self.owns(case.as_str()));
+        (is_theirs && conversation.is_none()).then(|| Exchange {
+            id: id.to_string(),
+            at: Time(created_at),
+            text,
+            output,
+        })
+    }
 }
 
 #[derive(Serialize)]
@@ -57,6 +94,7 @@ impl CustomerExport {
             && self.messages.is_empty()
             && self.cases.is_empty()
             && self.jobs.is_empty()
+            && self.assistant.is_empty()
     }
 }
 
@@ -66,8 +104,10 @@ impl App {
             (self.directory.settings(org).await?, self.footprint(org, address).await?);
         let (name, opted_out) =
             self.customer(org, address).await?.map_or((None, false), |it| (it.name, it.opted_out));
-        let (mut messages, cases, jobs, files) = <(Vec<_>, _, _, _)>::default();
+        let (mut messages, mut assistant, cases, jobs, files) =
+            <(Vec<_>, Vec<_>, _, _, _)>::default();
         self.each_item(org, |item| {
+            assistant.extend(found.exchange_in(&item));
             messages.extend(
                 decode(&item)
                     .ok()
@@ -83,6 +123,7 @@ impl App {
         })
         .await?;
         messages.sort_by_key(|message| message.created_at);
+        assistant.sort_by_key(|exchange| exchange.at);
         let mut export = CustomerExport {
             phone: found.person.clone(),
             name,
@@ -92,6 +133,7 @@ impl App {
             cases,
             jobs,
             files,
+            assistant,
         };
         for case in &found.cases {
             let history = self

@@ -4,7 +4,7 @@ use baton_core::address::Address;
 use baton_simulator::Upload;
 
 use crate::{
-    api::{job, with},
+    api::{job, path, with},
     prelude::*,
 };
 
@@ -141,4 +141,34 @@ async fn words_meant_for_an_erased_customer_do_not_go_to_another() {
                 && world.app.export_customer(&world.org, &own).await.is_err()
         );
     }
+}
+
+#[tokio::test]
+async fn what_an_app_asked_the_assistant_about_them_is_exported_and_erased() {
+    let world = World::with(acme().with_assistant("")).await;
+    let (admin, model, them) = (world.admin().await, world.model(), Address::new(CUSTOMER));
+    for (user, words) in [(CUSTOMER, "Zebra?"), (OTHER_CUSTOMER, "Yak?")] {
+        let chat = admin.post("/v1/assistant/conversations", json!({ "user_id": user })).await;
+        model.says("Yes.");
+        admin
+            .post(
+                format!("{}/messages", path("assistant/conversations", &chat)),
+                json!({ "text": words }),
+            )
+            .await;
+        world.wait(seconds(1)).await;
+    }
+    model.says(r#"{"urgency":"low","theme":"hours","action_items":[]}"#);
+    admin
+        .post("/v1/assistant/runs", json!({ "workflow": "triage", "text": "Ring 202-555-0150" }))
+        .await;
+    let export = json!(world.app.export_customer(&world.org, &them).await.unwrap());
+    let said = |part: &str| {
+        export["assistant"].as_array().unwrap().iter().map(|it| it[part].clone()).collect::<Value>()
+    };
+    assert_eq!(said("text"), json!(["Zebra?", null, "Ring 202-555-0150"]));
+    assert!(said("output")[1]["text"] == "Yes." && said("output")[2]["theme"] == "hours");
+
+    world.app.erase_customer(&world.org, &them).await.unwrap();
+    assert!(world.app.export_customer(&world.org, &them).await.unwrap().is_empty());
 }

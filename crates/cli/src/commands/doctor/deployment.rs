@@ -156,6 +156,10 @@ async fn sweep(deployment: &Deployment, findings: &mut Findings) -> Result<()> {
         Some(_) => "check the worker's schedule and its logs; a new stack sweeps within a minute",
         None => "start `baton serve` on this data folder",
     };
+    if deployment.app.last_sweep().await?.is_none() {
+        // A server that has just started is in the middle of its first.
+        tokio::time::sleep(std::time::Duration::from_secs(2)).await;
+    }
     match deployment.app.last_sweep().await?.map(|at| deployment.app.now() - at) {
         Some(age) if age <= minutes(3) => {
             findings.of("sweep").ok(format!("it ran {} ago", time::span(age)))
