@@ -110,9 +110,7 @@ impl Decision<'_> {
     }
 
     pub(super) fn alert_failed(&mut self, operator: &OperatorId, turn: u32, reason: String) {
-        if let Some(seat) = self.case.seats.get_mut(operator) {
-            seat.seen = 0;
-        }
+        self.send_failed(operator);
         let is_current = turn == self.case.turns;
         self.record_in_step(
             self.case.step().filter(|_| is_current),

@@ -171,9 +171,7 @@ impl Decision<'_> {
     }
 
     pub(super) fn holder_unreachable(&mut self, operator: &OperatorId, reason: String) {
-        if let Some(seat) = self.case.seats.get_mut(operator) {
-            seat.seen = 0;
-        }
+        self.send_failed(operator);
         if self.case.holder() == Some(operator) {
             self.return_to_chain(operator.clone(), format!("cannot be reached: {reason}"));
         }
@@ -213,7 +211,7 @@ impl Decision<'_> {
         self.record(Action::Closed, by, reason);
         (self.case.state, self.case.burst.bundle_at) = (State::Closed { at: self.now }, None);
         self.case.trail.clear();
-        self.case.transcript.mark_answered();
+        self.case.transcript.close();
     }
 
     fn release_all_but(

@@ -157,6 +157,8 @@ impl Case {
             return Err(Refusal::Closed);
         }
         let Context { settings, roster, user, now } = context;
+        // The caller read its clock before the case, and a text may have been committed between.
+        let now = now.max(self.last_text_at);
         let mut decision =
             Decision { case: self, settings, roster, user, now, effects: Vec::new() };
         match event {

@@ -31,6 +31,12 @@ impl<'a> Decision<'a> {
         (seat.standing, seat.touched_at) = (standing, now);
     }
 
+    /// Forgets what `operator` has been told, since some of it never came.
+    pub(super) fn send_failed(&mut self, operator: &OperatorId) {
+        self.case.seats.entry(operator.clone()).and_modify(|seat| seat.seen = 0);
+        self.case.transcript.doubt();
+    }
+
     /// Asks `operator` to take the case, and counts the sends toward the current turn.
     pub(super) fn alert(&mut self, operator: &OperatorId, via: Via) {
         self.seat(operator, Standing::Waiting);

@@ -18,8 +18,8 @@ const MOST_LATER_BYTES: usize = 4500;
 const MOST_BYTES: usize = 60_000;
 /// When the excerpt is full, these first texts stay and the ones after them make room.
 const FIRST_KEPT: usize = 10;
-/// After a reply, the first text and this many of the latest stay as background.
-const ANSWERED_KEPT: usize = 3;
+/// After a reply, the first text and this many of the latest are still quoted, as background.
+const ANSWERED_KEPT: u32 = 3;
 
 /// One text, ready to be passed on.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -82,9 +82,25 @@ pub(super) struct Transcript {
     count: u32,
     /// The number of the last text before the latest reply.
     answered: u32,
+    /// The same, for a person's reply.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    replied: u32,
+    /// The number of the last text when a send to an operator failed. A reply may have crossed with
+    /// that send, so texts up to here are not taken to have been read.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    doubted: u32,
     /// The assistant's, each with the number of the last text that it saw. A person's reply ends them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     answers: Vec<(u32, String)>,
+}
+
+/// Whether a text is too far behind the reply to text `replied` to be worth quoting.
+fn is_old(number: u32, replied: u32) -> bool {
+    number != 1 && number + ANSWERED_KEPT <= replied
+}
+
+fn is_zero(number: &u32) -> bool {
+    *number == 0
 }
 
 impl Transcript {
@@ -114,8 +130,13 @@ impl Transcript {
         self.count += 1;
         self.texts.push((self.count, said));
         while self.texts.len() > 2 && self.is_overfull() {
-            self.texts.remove(FIRST_KEPT.min(self.texts.len() - 2));
+            let old = self.texts.iter().position(|(number, _)| is_old(*number, self.replied));
+            self.texts.remove(old.unwrap_or(FIRST_KEPT.min(self.texts.len() - 2)));
         }
+    }
+
+    pub(super) fn doubt(&mut self) {
+        self.doubted = self.count;
     }
 
     fn is_overfull(&self) -> bool {
@@ -169,9 +190,12 @@ impl Transcript {
 
     pub(super) fn mark_answered(&mut self) {
         self.answers.clear();
-        self.answered = self.count;
-        let count = self.count as usize;
-        self.texts.retain(|(number, _)| *number == 1 || *number as usize + ANSWERED_KEPT > count);
+        (self.answered, self.replied) = (self.count, self.count);
+    }
+
+    pub(super) fn close(&mut self) {
+        self.mark_answered();
+        self.texts.retain(|(number, _)| !is_old(*number, self.replied));
     }
 
     /// The texts after the first `seen`. For someone who has seen them all, those that are still
@@ -182,7 +206,10 @@ impl Transcript {
         let start = previous;
         let mut lines = Vec::new();
         let mut media: Vec<Attachment> = Vec::new();
-        for (number, said) in self.texts.iter().filter(|(number, _)| *number > start) {
+        let is_quoted = |number: u32| {
+            number > start && (number <= self.doubted || !is_old(number, self.replied))
+        };
+        for (number, said) in self.texts.iter().filter(|(number, _)| is_quoted(*number)) {
             let left_out = number - previous - 1;
             if left_out > 0 {
                 lines.push(wording.say(Phrase::MoreTexts, &[("count", &left_out.to_string())]));

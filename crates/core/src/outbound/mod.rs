@@ -357,6 +357,10 @@ impl Outbound {
         } else if any(Outcome::Accepted) {
             self.status = Status::Sent;
             self.next = (!self.draft.ring).then(|| (Step::FetchStatus, after(now, FETCH_AFTER)));
+        } else if let Some(last) = self.attempts.last().filter(|it| it.outcome == Outcome::Started)
+        {
+            // An earlier attempt's receipts may have put this one's lease aside.
+            self.next = Some((Step::ExpireLease, after(last.at, LEASE)));
         } else if let Some(failure) = self.last_failure() {
             match failure.cause {
                 Cause::Unknown if self.is_for_customer() => {

@@ -76,6 +76,36 @@ async fn the_owner_is_told_when_done_crosses_a_text_that_never_arrives() {
 }
 
 #[tokio::test]
+async fn a_text_that_fails_after_later_ones_were_answered_is_still_sent_again() {
+    let world = World::new().await;
+    let code = world.open_case(CUSTOMER, "First").await;
+    fail_slowly(&world, PRIMARY, 30003);
+    for words in ["Second", "Third", "Fourth", "Fifth"] {
+        world.text(CUSTOMER, words).await;
+        world.expect_alert(PRIMARY, words);
+    }
+    world.text(PRIMARY, format!("#{code} On my way")).await;
+    world.expect(CUSTOMER, "On my way");
+    world.wait(seconds(6)).await;
+    world.expect(PRIMARY, "First\nSecond\nThird\nFourth\nFifth");
+}
+
+#[tokio::test]
+async fn whoever_is_given_a_long_case_gets_its_first_text_and_its_latest() {
+    let world = World::new().await;
+    let code = world.held_case(CUSTOMER, "First").await;
+    for words in ["Second", "Third", "Fourth", "Fifth"] {
+        world.text(CUSTOMER, words).await;
+        world.expect(PRIMARY, words);
+    }
+    world.text(PRIMARY, format!("#{code} On my way")).await;
+    world.expect(CUSTOMER, "On my way");
+    world.text(PRIMARY, format!("GIVE {code} backup")).await;
+    world.expect(PRIMARY, "Backup");
+    world.expect(BACKUP, "First\n(1 more in the case's history)\nThird\nFourth\nFifth");
+}
+
+#[tokio::test]
 async fn a_second_alert_that_fails_after_the_ok_is_sent_again() {
     let world = World::new().await;
     world.open_case(CUSTOMER, "First").await;

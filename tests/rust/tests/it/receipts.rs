@@ -97,3 +97,27 @@ async fn a_status_stuck_short_of_final_is_fetched() {
     world.wait(minutes(6)).await;
     assert_eq!(status_of(&world, &alert).await, Delivery::Delivered);
 }
+
+#[test]
+fn late_receipts_for_one_attempt_do_not_hide_a_crash_in_the_next() {
+    use baton_core::{
+        address::Address,
+        compose::Content,
+        failure::Cause,
+        id::{ChannelId, MessageId, OperatorId, OrgId},
+        outbound::{Draft, Form, Outbound, Outcome, Purpose, Route, Step},
+    };
+
+    let (channel, to, now) =
+        (ChannelId::new("sms"), Address::new(PRIMARY), jiff::Timestamp::UNIX_EPOCH);
+    let purpose = Purpose::Alert { operator: OperatorId::new("primary"), turn: 1 };
+    let draft = Draft::new(&channel, &to, purpose, Content::text("Hello"));
+    let mut alert = Outbound::new(MessageId::new("alert"), OrgId::new("acme"), draft, now);
+    let route = Route { channel, to, form: Form::Text };
+    alert.begin_attempt(route.clone(), now);
+    alert.observe(1, None, Outcome::Unknown, now, 0);
+    alert.begin_attempt(route, now);
+    alert.observe(1, None, Outcome::Accepted, now, 0);
+    alert.observe(1, None, Outcome::Undelivered(Cause::Unreachable.into()), now, 0);
+    assert_eq!(alert.next_step(), Some((Step::ExpireLease, now + seconds(20))));
+}

@@ -21,6 +21,13 @@ fn every_promise_holds_under_more_faults() {
 }
 
 #[test]
+fn every_promise_holds_for_the_seeds_that_once_broke_one() {
+    for seed in [16117, 34140, 56847, 82171, 90182, 92084, 94650, 98308] {
+        run(seed).unwrap_or_else(|broken| panic!("{broken}"));
+    }
+}
+
+#[test]
 fn a_seed_replays_exactly() {
     assert_eq!(run(7), run(7));
 }
